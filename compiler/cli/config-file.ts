@@ -1,0 +1,110 @@
+import { createRequire } from "node:module";
+import path from "node:path";
+import { pathToFileURL } from "node:url";
+import { checkConfig, type Config, UsageError } from "../options.js";
+import type { Host } from "../source/host.js";
+import { decodeText } from "../source/text-decoding.js";
+import { digest } from "./probes.js";
+
+const NAMES = [
+  "idl2ts.config.js",
+  "idl2ts.config.mjs",
+  "idl2ts.config.cjs",
+  "idl2ts.config.json",
+  "package.json",
+];
+
+/** What a build needs: options with their paths resolved. */
+export type Settings = Config & { readonly inputs: readonly string[]; readonly outDir: string };
+
+/** Lays options over those of the config file: the named one, or else the nearest within the package. */
+export async function settle(
+  given: Config,
+  configFile: string | undefined,
+  cwd: string,
+  host: Host,
+): Promise<Settings> {
+  const stored =
+    configFile === undefined ? await findConfig(cwd, cwd, host) : await readNamed(configFile, cwd, host);
+  const stated = Object.fromEntries(
+    Object.entries(resolvePaths(given, cwd)).filter(([, value]) => value !== undefined),
+  ) as Config;
+  const { inputs, outDir, ...rest } = { ...stored, ...stated };
+  if (inputs === undefined || inputs.length === 0) {
+    throw new UsageError("no inputs: name files or folders, or set `inputs` in idl2ts.config.js");
+  }
+  if (outDir === undefined)
+    throw new UsageError("no output folder: pass -o <dir>, or set `outDir` in idl2ts.config.js");
+  const include = [...(stated.include ?? []), ...(stored.include ?? [])];
+  return { ...rest, inputs, outDir, include, define: { ...stored.define, ...stated.define } };
+}
+
+async function findConfig(folder: string, cwd: string, host: Host): Promise<Config> {
+  for (const name of NAMES) {
+    const config = await readConfig(path.join(folder, name), cwd, host);
+    if (config !== undefined) return config;
+  }
+  return path.dirname(folder) === folder ? {} : findConfig(path.dirname(folder), cwd, host);
+}
+
+async function readNamed(file: string, cwd: string, host: Host): Promise<Config> {
+  const config = await readConfig(path.resolve(cwd, file), cwd, host);
+  if (config === undefined) throw new UsageError(`${file}: there is no such config file`);
+  return config;
+}
+
+/** Undefined if there is no such file. */
+async function readConfig(file: string, cwd: string, host: Host): Promise<Config | undefined> {
+  const shown = path.relative(cwd, file);
+  let config: unknown;
+  try {
+    const content = host.readFile(file);
+    if (content === undefined) return undefined;
+    config = /\.json$/i.test(file)
+      ? parseJson(decodeText(content), shown)
+      : await importDefault(file, content);
+  } catch (error) {
+    throw error instanceof UsageError
+      ? error
+      : new UsageError(`${shown}: ${error instanceof Error ? error.message : String(error)}`);
+  }
+  if (path.basename(file) === "package.json") config = (config as { idl2ts?: unknown } | null)?.idl2ts ?? {};
+  const folder = path.dirname(file);
+  const resolved = resolvePaths(checkConfig(config, shown), folder);
+  return { ...resolved, inputs: resolved.inputs?.map((input) => rebase(input, path.relative(cwd, folder))) };
+}
+
+function parseJson(text: string, shown: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const [, reason = "", offset] = /^([^]*?)(?: at position (\d+).*)?$/.exec((error as Error).message) ?? [];
+    const lines = text.slice(0, Number(offset)).split("\n");
+    const place = offset === undefined ? "" : `:${lines.length}:${(lines.at(-1)?.length ?? 0) + 1}`;
+    throw new UsageError(`${shown}${place}: ${reason.replace(/\s+/g, " ")}`);
+  }
+}
+
+async function importDefault(file: string, content: Uint8Array | string): Promise<unknown> {
+  // The query makes Node load the file again after an edit, which `--watch` needs. CommonJS has its own cache.
+  delete createRequire(file).cache[file];
+  const module = (await import(`${pathToFileURL(file).href}?${digest(content)}`)) as { default?: unknown };
+  if (module.default === undefined) throw new Error("it has no default export");
+  return module.default;
+}
+
+/** Inputs stay relative, since a folder's name may hold characters that mean something in a glob. */
+function resolvePaths(config: Config, folder: string): Config {
+  const { outDir, include } = config;
+  return {
+    ...config,
+    outDir: outDir && path.resolve(folder, outDir),
+    include: include?.map((entry) => path.resolve(folder, entry)),
+  };
+}
+
+function rebase(input: string, folder: string): string {
+  const sign = input.startsWith("!") ? "!" : "";
+  const rest = input.slice(sign.length);
+  return sign + (path.isAbsolute(rest) ? rest : path.join(folder, rest));
+}

@@ -1,0 +1,101 @@
+import path from "node:path";
+import { type Formatter, FormatError, prettierFormatter, UNFORMATTED } from "./emit/formatting.js";
+import { Naming } from "./emit/names.js";
+import { layOut } from "./layout/lay-out.js";
+import { buildModel } from "./model/build-model.js";
+import type { Module } from "./model/model.js";
+import { allDeclarations } from "./model/queries.js";
+import type { Config } from "./options.js";
+import { readSources } from "./read-sources.js";
+import { type Diagnostic, Reporter, untilAborted } from "./source/diagnostics.js";
+import type { Host } from "./source/host.js";
+import { expandInputs } from "./source/inputs.js";
+import { SourceLoader } from "./source/source-loader.js";
+import type { Unit } from "./syntax/ast.js";
+
+export interface CompileResult {
+  /** There were no errors. */
+  readonly ok: boolean;
+  /** The text of each generated file, by its path in the output folder. Empty unless `ok`. */
+  readonly files: ReadonlyMap<string, string>;
+  readonly diagnostics: readonly Diagnostic[];
+  /** What was parsed. */
+  readonly ast: readonly Unit[];
+  /** The global module, with every name resolved. Undefined unless `ok`. */
+  readonly model: Module | undefined;
+}
+
+export interface Environment {
+  readonly cwd: string;
+  readonly host: Host;
+  readonly onProgress?: ((text: string) => void) | undefined;
+}
+
+/** Takes the inputs through every phase. It reads only through the host, but for prettier's config, and writes nothing. */
+export async function compileWith(
+  config: Config,
+  { cwd, host, onProgress }: Environment,
+): Promise<CompileResult & { types: number }> {
+  const reporter = new Reporter(cwd, config.strict === true);
+  const { diagnostics } = reporter;
+  let ast: Unit[] = [];
+  const planned = untilAborted(() => {
+    onProgress?.("reading");
+    const inputs = expandInputs(config.inputs ?? [], cwd, host, reporter);
+    reporter.lostDeclarations = reporter.errorCount > 0;
+    const includeFolders = (config.include ?? []).map((folder) => path.resolve(cwd, folder));
+    const defines = Object.entries(config.define ?? {}).map(
+      ([name, value]) => [name, String(value === true ? 1 : value)] as const,
+    );
+    ast = readSources(
+      inputs,
+      includeFolders,
+      Object.fromEntries(defines),
+      new SourceLoader(host, reporter),
+      reporter,
+    );
+    onProgress?.("checking");
+    const model = buildModel(ast, config.defaultExtensibility ?? "appendable", reporter);
+    if (reporter.errorCount > 0) return undefined;
+    const naming = new Naming(model, config.importExtension ?? "js");
+    return { model, naming, layouts: layOut(model, (declaration) => naming.of(declaration), reporter) };
+  });
+  const failure = {
+    ok: false,
+    files: new Map<string, string>(),
+    diagnostics,
+    ast,
+    model: undefined,
+    types: 0,
+  };
+  if (planned === undefined || reporter.errorCount > 0) return failure;
+
+  const { model, naming, layouts } = planned;
+  const outDir = config.outDir && path.resolve(cwd, config.outDir);
+  try {
+    // Loaded only now, so that a run with errors does not wait for ts-morph.
+    const { emit } = await import("./emit/emit.js");
+    const formatter: Formatter =
+      config.format === false
+        ? () => Promise.resolve(UNFORMATTED)
+        : await prettierFormatter(outDir ? (file) => path.join(outDir, file) : undefined);
+    const files = await emit(model, layouts, {
+      naming,
+      formatter,
+      onProgress: (done, total) => onProgress?.(`generating module ${done + 1} of ${total}`),
+    });
+    const types = allDeclarations(model).filter(
+      ({ kind }) => kind !== "const" && kind !== "annotation",
+    ).length;
+    return { ok: true, files, diagnostics, ast, model, types };
+  } catch (error) {
+    if (!(error instanceof FormatError)) throw error;
+    reporter.reportFile(
+      "format-failed",
+      outDir || cwd,
+      { reason: error.message },
+      { help: "mend the prettier config, or pass --no-format" },
+    );
+    return failure;
+  }
+}

@@ -1,0 +1,123 @@
+import { type ImportDeclarationStructure, StructureKind } from "ts-morph";
+import type { StructPlan, Wire } from "../layout/plan.js";
+import type { Declaration, Module, Type } from "../model/model.js";
+import { allMembers, isNumeric, unaliased } from "../model/queries.js";
+import { partialStruct } from "./key-codecs.js";
+import { quote } from "./literals.js";
+import { NameTable, type Naming } from "./names.js";
+import { accessorOf, primitiveType } from "./primitives.js";
+
+/** How the `index.ts` of one module spells types, and what it must import for that. */
+export class IndexScope {
+  readonly module: Module;
+  readonly naming: Naming;
+  private readonly names: NameTable;
+  private readonly imported = new Map<Declaration, string>();
+  private support: { type: string; codec: string } | undefined;
+  /** The globals that have been used bare, which no import may then hide. */
+  private readonly globals = new Set<string>();
+
+  constructor(module: Module, naming: Naming) {
+    this.module = module;
+    this.naming = naming;
+    this.names = new NameTable(module.declarations.map((declaration) => naming.of(declaration)));
+  }
+
+  /** The local names of `TypeSupport` and of the codec file. */
+  get supportNames(): { type: string; codec: string } {
+    return (this.support ??= { type: this.names.claim("TypeSupport"), codec: this.names.claim("codec") });
+  }
+
+  get imports(): ImportDeclarationStructure[] {
+    const kind = StructureKind.ImportDeclaration;
+    const named = (name: string, local: string): { name: string; alias?: string } =>
+      name === local ? { name } : { name, alias: local };
+    const byFile = new Map<string, { name: string; alias?: string }[]>();
+    for (const [declaration, local] of this.imported) {
+      const specifier = this.naming.specifier(this.module, declaration.module, "index");
+      byFile.set(specifier, [...(byFile.get(specifier) ?? []), named(this.naming.of(declaration), local)]);
+    }
+    const types = [...byFile.keys()].sort().map((moduleSpecifier): ImportDeclarationStructure => {
+      const namedImports = (byFile.get(moduleSpecifier) ?? []).sort((first, second) =>
+        first.name < second.name ? -1 : 1,
+      );
+      return { kind, isTypeOnly: true, moduleSpecifier, namedImports };
+    });
+    if (this.support === undefined) return types;
+    return [
+      {
+        kind,
+        isTypeOnly: true,
+        moduleSpecifier: "idl2ts/cdr",
+        namedImports: [named("TypeSupport", this.support.type)],
+      },
+      ...types,
+      {
+        kind,
+        moduleSpecifier: this.naming.specifier(this.module, this.module, "codec"),
+        namespaceImport: this.support.codec,
+      },
+    ];
+  }
+
+  /** A global such as `Map`, even where the IDL declares one of its own. */
+  global(name: string): string {
+    if (!this.names.has(name)) this.globals.add(this.names.claim(name));
+    return this.globals.has(name) ? name : `globalThis.${name}`;
+  }
+
+  reference(declaration: Declaration): string {
+    const name = this.naming.of(declaration);
+    if (declaration.module === this.module) return name;
+    const { path } = declaration.module;
+    const local =
+      this.imported.get(declaration) ??
+      this.names.claim(name, [...(path.length > 0 ? path : ["root"]), name].join("_"));
+    this.imported.set(declaration, local);
+    return local;
+  }
+
+  type(type: Type): string {
+    switch (type.kind) {
+      case "primitive":
+        return primitiveType(type.name);
+      case "string":
+      case "fixed":
+        return "string";
+      case "sequence":
+        return this.listOf(type.element.type);
+      case "array":
+        return this.listOf(type.element) + "[]".repeat(type.dimensions.length - 1);
+      case "map":
+        return `${this.global("Map")}<${this.type(type.key.type)}, ${this.type(type.value.type)}>`;
+      case "named":
+        return this.reference(type.declaration);
+      case "opaque":
+        return "unknown";
+    }
+  }
+
+  /** The type of a key: a `Pick`, unless only a part of some member is in it. */
+  keyType(plan: StructPlan): string {
+    const { declaration, members } = plan;
+    if (declaration.kind === "union")
+      return `{ discriminator: ${this.type(declaration.discriminator.type)} }`;
+    if (members.length > 0 && members.every(({ wire }) => partialStruct(wire) === undefined)) {
+      return `${this.global("Pick")}<${this.reference(declaration)}, ${members.map(({ name }) => quote(name)).join(" | ")}>`;
+    }
+    const declared = new Map(allMembers(declaration).map(({ name, type }) => [name, type]));
+    const partial = (wire: Wire): string =>
+      "element" in wire ? `${partial(wire.element)}[]` : this.keyType(partialStruct(wire) as StructPlan);
+    const properties = members.map(({ name, wire, optional }) => {
+      const type = partialStruct(wire) === undefined ? this.type(declared.get(name) as Type) : partial(wire);
+      return optional ? `${name}?: ${type} | undefined` : `${name}: ${type}`;
+    });
+    return `{ ${properties.join("; ")} }`;
+  }
+
+  private listOf(element: Type): string {
+    const actual = unaliased(element);
+    const isTyped = actual.kind === "primitive" && isNumeric(actual.name) && actual.name !== "long double";
+    return isTyped ? this.global(`${accessorOf(actual.name)}Array`) : `${this.type(element)}[]`;
+  }
+}

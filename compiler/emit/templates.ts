@@ -1,0 +1,33 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import Handlebars from "handlebars";
+
+/** Lines of generated code. A line may itself hold several. Indenting is left to the end. */
+export type Code = readonly string[];
+
+const handlebars = Handlebars.create();
+handlebars.registerHelper("lines", (code: Code): string => code.join("\n"));
+
+const compiled = new Map<string, (data: object) => string>();
+
+/** Fills in `templates/<name>.hbs`. */
+export function render(name: string, data: object): string {
+  let template = compiled.get(name);
+  if (template === undefined) {
+    const file = createRequire(import.meta.url).resolve(`#templates/${name}.hbs`);
+    template = handlebars.compile(readFileSync(file, "utf8").trim(), { noEscape: true, strict: true });
+    compiled.set(name, template);
+  }
+  return template(data);
+}
+
+export function when(condition: string, then: Code, otherwise?: Code): string {
+  return render(otherwise === undefined ? "if" : "if-else", { condition, then, otherwise });
+}
+
+/** An object literal with a line for each property. */
+export function objectLiteral(properties: readonly (readonly [string, string])[]): string {
+  return properties.length === 0
+    ? "{}"
+    : `{\n${properties.map(([name, value]) => `${name}: ${value},\n`).join("")}}`;
+}

@@ -1,0 +1,96 @@
+import type { Reporter } from "../source/diagnostics.js";
+import { didYouMean } from "../source/suggestions.js";
+import { type KeyPragma, type Name, spell } from "../syntax/ast.js";
+import type { Resolver } from "./context.js";
+import { candidates } from "./lookup.js";
+import type { Declaration, Struct } from "./model.js";
+import { allMembers, declarationOf, INVALID } from "./queries.js";
+import { kindOf, type Scope } from "./scopes.js";
+
+/** Gives structs the keys that `#pragma keylist` and `#pragma DCPS_DATA_KEY` name. */
+export function applyKeyPragmas(
+  pragmas: readonly KeyPragma[],
+  root: Scope,
+  resolver: Resolver,
+  reporter: Reporter,
+): void {
+  for (const pragma of pragmas) {
+    const struct = structOf(pragma, root, resolver, reporter);
+    if (struct === undefined || (pragma.keys.length === 0 && !pragma.isWholeKey)) continue;
+    const paths = pragma.keys
+      .filter((key) => isValidPath(key, struct, reporter))
+      .map((key) => key.text.split("."));
+    const annotated = allMembers(struct)
+      .filter(({ key }) => key)
+      .map(({ name }) => [name]);
+    const earlier = struct.keyPaths ?? annotated;
+    if (
+      pragma.isWholeKey &&
+      earlier.length > 0 &&
+      paths.length === pragma.keys.length &&
+      !sameKey(earlier, paths)
+    ) {
+      const help = `it was stated before as: ${earlier.map((path) => path.join(".")).join(" ")}`;
+      reporter.report("conflicting-keys", pragma.type.span, { name: struct.name }, { help });
+    }
+    struct.keyPaths = pragma.isWholeKey ? paths : [...earlier, ...paths];
+  }
+}
+
+/** `@key a` beside `#pragma keylist T a.x` is one key, written for two compilers. */
+function sameKey(first: readonly (readonly string[])[], second: readonly (readonly string[])[]): boolean {
+  const heads = (paths: typeof first): string => [...new Set(paths.map(([head]) => head))].sort().join();
+  return heads(first) === heads(second);
+}
+
+function structOf(
+  pragma: KeyPragma,
+  root: Scope,
+  resolver: Resolver,
+  reporter: Reporter,
+): Struct | undefined {
+  const { type: name } = pragma;
+  const scope = pragma.scope.reduce((outer, module) => outer.bindings.get(module)?.inner ?? outer, root);
+  const binding = candidates(name, scope).find((found) =>
+    ["struct", "typedef", "union"].includes(kindOf(found)),
+  );
+  let declaration: Declaration | undefined = binding && resolver.resolve(binding, name.span);
+  if (declaration?.kind === "typedef") declaration = declarationOf(declaration.type);
+  if (declaration?.kind === "struct") return declaration;
+  if (reporter.lostDeclarations || (declaration?.kind === "union" && pragma.keys.length === 0))
+    return undefined;
+  const help = didYouMean(spell(name), scope.bindings.keys());
+  const reason = `this pragma names \`${spell(name)}\`, which is not a struct in this scope`;
+  reporter.report(pragma.keys.length > 0 ? "invalid-key" : "ignored-pragma", name.span, { reason }, { help });
+  return undefined;
+}
+
+function isValidPath(key: Name, outermost: Struct, reporter: Reporter): boolean {
+  const invalid = (reason: string, help?: string): false => {
+    if (!reporter.lostDeclarations) reporter.report("invalid-key", key.span, { reason }, { help });
+    return false;
+  };
+  if (key.text.includes("["))
+    return invalid("one element of an array cannot be a key", "name the whole array");
+  let owner: Declaration | undefined = outermost;
+  for (const name of key.text.split(".")) {
+    if (owner?.kind !== "struct")
+      return invalid(`\`${key.text}\` looks for \`${name}\` in something that is not a struct`);
+    const members: ReturnType<typeof allMembers> = allMembers(owner);
+    const member = members.find((candidate) => candidate.name === name);
+    if (member === undefined) {
+      return invalid(
+        `\`${owner.name}\` has no member \`${name}\``,
+        didYouMean(
+          name,
+          members.map((other) => other.name),
+        ),
+      );
+    }
+    if (member.type === INVALID) return false;
+    if (member.optional || member.nonSerialized)
+      return invalid(`the key \`${name}\` cannot be optional or non-serialized`);
+    owner = declarationOf(member.type);
+  }
+  return true;
+}

@@ -1,0 +1,83 @@
+import type { Extensibility } from "../runtime/cdr/descriptor.js";
+import { didYouMean } from "./source/suggestions.js";
+
+/** What to compile, and how. The command, the config file and the plugin all take these. */
+export interface Config {
+  /** Files, folders and globs. One that starts with `!` leaves files out. */
+  readonly inputs?: readonly string[] | undefined;
+  /** The folder for the generated code. */
+  readonly outDir?: string | undefined;
+  /** Folders to search for included files and ROS packages. */
+  readonly include?: readonly string[] | undefined;
+  /** Macros to define. `true` stands for 1. */
+  readonly define?: Readonly<Record<string, string | number | true>> | undefined;
+  /** For structs and unions that state none. Defaults to `"appendable"`. */
+  readonly defaultExtensibility?: Extensibility | undefined;
+  /** The ending of relative imports in the generated code. Defaults to `"js"`. */
+  readonly importExtension?: "js" | "ts" | "none" | undefined;
+  /** Makes warnings errors. */
+  readonly strict?: boolean | undefined;
+  /** `false` skips prettier. */
+  readonly format?: boolean | undefined;
+}
+
+/** Gives a config file its types. */
+export function defineConfig(config: Config): Config {
+  return config;
+}
+
+/** The options, as opposed to the files that they name, are wrong. */
+export class UsageError extends Error {
+  override readonly name = "UsageError";
+}
+
+export const EXTENSIBILITIES = ["final", "appendable", "mutable"] as const;
+export const IMPORT_EXTENSIONS = ["js", "ts", "none"] as const;
+
+type Rule = readonly [expected: string, holds: (value: unknown) => boolean];
+
+const isText = (value: unknown): boolean => typeof value === "string" && value !== "";
+const isRecord = (value: unknown): value is object =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+const oneOf = (words: readonly string[]): Rule => [
+  `one of "${words.join('", "')}"`,
+  (value) => words.includes(value as string),
+];
+const PATHS: Rule = ["an array of paths", (value) => Array.isArray(value) && value.every(isText)];
+const FLAG: Rule = ["true or false", (value) => typeof value === "boolean"];
+
+const isMacro = ([name, value]: [string, unknown]): boolean =>
+  /^[A-Za-z_]\w*(\([\w, .]*\))?$/.test(name) &&
+  (value === true || typeof value === "string" || typeof value === "number");
+
+const RULES: Readonly<Record<keyof Config, Rule>> = {
+  inputs: PATHS,
+  outDir: ["a path", isText],
+  include: PATHS,
+  define: [
+    "macro names, each with a string, a number or true",
+    (value) => isRecord(value) && Object.entries(value).every(isMacro),
+  ],
+  defaultExtensibility: oneOf(EXTENSIBILITIES),
+  importExtension: oneOf(IMPORT_EXTENSIONS),
+  strict: FLAG,
+  format: FLAG,
+};
+
+/** Throws a `UsageError` that starts with `source` unless a value is a `Config`. */
+export function checkConfig(config: unknown, source: string): Config {
+  if (!isRecord(config)) throw new UsageError(`${source}: the options must be an object`);
+  for (const [name, value] of Object.entries(config)) {
+    if (name === "$schema") continue;
+    if (!Object.hasOwn(RULES, name)) {
+      const names = Object.keys(RULES);
+      throw new UsageError(
+        `${source}: unknown option \`${name}\`; ${didYouMean(name, names) ?? `there are ${names.join(", ")}`}`,
+      );
+    }
+    const [expected, holds] = RULES[name as keyof Config];
+    if (value !== undefined && !holds(value))
+      throw new UsageError(`${source}: \`${name}\` must be ${expected}`);
+  }
+  return config;
+}

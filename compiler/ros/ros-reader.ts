@@ -1,0 +1,145 @@
+import path from "node:path";
+import type { Reporter } from "../source/diagnostics.js";
+import type { SourceFile, Span } from "../source/source-file.js";
+import type { SourceLoader } from "../source/source-loader.js";
+import { didYouMean } from "../source/suggestions.js";
+import { type Definition, impliedName, type ScopedName, type Unit } from "../syntax/ast.js";
+import { ROS_PRIMITIVES } from "./field-types.js";
+import { parseRosFile } from "./message-parser.js";
+import { packageFolders, packageOf, type RosPackage } from "./packages.js";
+import { rosFileKind } from "./roles.js";
+
+const ROS1_TYPES: ReadonlyMap<string, readonly [string, string]> = new Map([
+  ["time", ["builtin_interfaces", "Time"]],
+  ["duration", ["builtin_interfaces", "Duration"]],
+  ["Header", ["std_msgs", "Header"]],
+]);
+
+/** Reads ROS interface files into units, and with them the messages that they use. */
+export class RosReader {
+  /** Messages that were found only as `.idl`, for the IDL reader. */
+  readonly idlDependencies = new Set<SourceFile>();
+  private readonly loader: SourceLoader;
+  private readonly reporter: Reporter;
+  private readonly includeFolders: readonly string[];
+  private readonly queue = new Map<SourceFile, RosPackage>();
+  private readonly parsed = new Map<SourceFile, { name: string; unit: Unit }>();
+  /** The messages known to exist, as `package/Name`. */
+  private readonly known = new Set<string>();
+
+  constructor(loader: SourceLoader, reporter: Reporter, includeFolders: readonly string[]) {
+    this.loader = loader;
+    this.reporter = reporter;
+    this.includeFolders = includeFolders;
+  }
+
+  /** In the order of their names, so that it does not matter which were inputs. */
+  get units(): Unit[] {
+    return [...this.parsed.values()]
+      .sort((a, b) => (a.name < b.name ? -1 : Number(a.name > b.name)))
+      .map(({ unit }) => unit);
+  }
+
+  add(file: SourceFile, owner = packageOf(file.path, this.loader)): void {
+    if (!this.queue.has(file)) this.queue.set(file, owner);
+    if (rosFileKind(file.path) === "msg") this.known.add(`${owner.name}/${path.parse(file.path).name}`);
+  }
+
+  /** An IDL input such as `pkg/msg/X.idl` can stand for a message too. */
+  noteIdl(file: SourceFile): void {
+    const { dir, name } = path.parse(file.path);
+    if (path.basename(dir) === "msg") this.known.add(`${packageOf(file.path, this.loader).name}/${name}`);
+  }
+
+  /** Parses the files added since the last call, and all that they use. */
+  readAdded(): void {
+    for (const [file, owner] of this.queue) if (!this.parsed.has(file)) this.parse(file, owner);
+  }
+
+  private parse(file: SourceFile, owner: RosPackage): void {
+    const kind = rosFileKind(file.path) ?? "msg";
+    const { name } = path.parse(file.path);
+    const span = { file, start: 0, end: 0 };
+    const check = (text: string, what: string, help: string): void => {
+      const reason = `${what} is a letter, then ASCII letters, digits and \`_\``;
+      if (!/^[A-Za-z]\w*$/.test(text))
+        this.reporter.report("invalid-name", span, { name: text, reason }, { help });
+    };
+    check(name, "a message's name", "rename the file");
+    check(
+      owner.name,
+      "a package's name",
+      "name the package in a package.xml beside its `msg` folder, or rename its folder",
+    );
+    const messages = parseRosFile(
+      file,
+      kind,
+      name,
+      (...reference) => this.findMessage(owner, ...reference),
+      this.reporter,
+    );
+    const definitions = [kind, owner.name].reduce(
+      (inner, text): Definition[] => [
+        { kind: "module", name: { text, span }, annotations: [], doc: "", definitions: inner },
+      ],
+      messages,
+    );
+    const unit: Unit = { origin: "ros", definitions, pragmas: [], strays: [], context: new Map() };
+    this.parsed.set(file, { name: `${owner.name}/${kind}/${name}`, unit });
+  }
+
+  private findMessage(user: RosPackage, stated: string | undefined, name: string, span: Span): ScopedName {
+    const packageName = stated ?? user.name;
+    const ros1 = stated === undefined ? ROS1_TYPES.get(name) : undefined;
+    if (!this.load(user, packageName, name, span)) {
+      if (ros1 === undefined) this.reportMissing(user, stated, name, span);
+      else {
+        this.reporter.report("ros1-type", span, { name, meaning: ros1.join("/") });
+        return this.findMessage(user, ...ros1, span);
+      }
+    }
+    return impliedName([packageName, "msg", name], span, true);
+  }
+
+  private load(user: RosPackage, packageName: string, name: string, span: Span): boolean {
+    if (this.known.has(`${packageName}/${name}`)) return true;
+    for (const folder of this.foldersOf(packageName, user)) {
+      // Without a `msg` folder, a package's messages lie beside each other.
+      const beside = folder === user.folder ? [path.join(path.dirname(span.file.path), `${name}.msg`)] : [];
+      for (const candidate of [
+        path.join(folder, "msg", `${name}.msg`),
+        ...beside,
+        path.join(folder, "msg", `${name}.idl`),
+      ]) {
+        const file = this.loader.load(candidate, span);
+        if (file === undefined) continue;
+        if (candidate.endsWith(".msg")) this.add(file, { name: packageName, folder });
+        else this.idlDependencies.add(file);
+        this.known.add(`${packageName}/${name}`);
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private *foldersOf(packageName: string, user: RosPackage): Generator<string> {
+    if (packageName === user.name) yield user.folder;
+    yield* packageFolders(packageName, this.includeFolders, this.loader);
+    yield path.join(path.dirname(user.folder), packageName);
+  }
+
+  private reportMissing(user: RosPackage, stated: string | undefined, name: string, span: Span): void {
+    const packageName = stated ?? user.name;
+    const siblings = [...this.foldersOf(packageName, user)]
+      .flatMap((folder) => this.loader.host.listFolder(path.join(folder, "msg")) ?? [])
+      .map((entry) => path.parse(entry.name).name);
+    const primitives = stated === undefined ? [...ROS_PRIMITIVES.keys(), "string", "wstring"] : [];
+    const help =
+      didYouMean(name, [...siblings, ...primitives]) ??
+      (siblings.length > 0
+        ? `the package \`${packageName}\` has no msg/${name}.msg`
+        : `add the folder that holds the package \`${packageName}\` with -I, such as the share folder of a ROS install`);
+    this.reporter.report("unknown-name", span, { kind: "message", name: `${packageName}/${name}` }, { help });
+    this.reporter.lostDeclarations = true;
+  }
+}

@@ -1,0 +1,88 @@
+import { Decoder, type Read } from "./decode.js";
+import { type Description, gatherDescriptor, type TypeDescriptor } from "./descriptor.js";
+import { Encoder, type Format, type Write } from "./encode.js";
+import { misfit, rooted } from "./error.js";
+import type { Bytes, Init, Json, NoKey, TypeSupport } from "./type-support.js";
+
+/** The generated functions of one struct or union. */
+export interface Codec<T> extends Format {
+  readonly write: Write<T>;
+  readonly read: Read<T>;
+  readonly create: (init?: Init<T>) => T;
+  readonly toJson: (value: T) => Json;
+  readonly fromJson: (json: unknown) => T;
+  readonly describe: () => Description;
+}
+
+/** The generated functions of a type's key. */
+export interface KeyCodec<T, Key> {
+  readonly extract: (value: T | Key) => Key;
+  readonly write: Write<Key>;
+  readonly read: Read<Key>;
+  readonly hash: (key: Key) => Bytes;
+}
+
+const NO_KEY: KeyCodec<unknown, NoKey> = {
+  extract: () => ({}),
+  write: (_writer, at) => at,
+  read: () => ({}),
+  hash: () => new Uint8Array(16),
+};
+
+/** Puts the functions of a type without a key behind the interface that users call. */
+export function defineType<T>(codec: Codec<T>): TypeSupport<T> {
+  return defineKeyedType<T, NoKey>(codec, NO_KEY);
+}
+
+/** Puts the functions of a type and its key behind the interface that users call. */
+export function defineKeyedType<T, Key>(codec: Codec<T>, keyCodec: KeyCodec<T, Key>): TypeSupport<T, Key> {
+  const { typeName, extensibility, encoding, dialect } = codec;
+  const format: Format = { typeName, extensibility, encoding, dialect };
+  const encoder = new Encoder(format, codec.write);
+  const decoder = new Decoder(format, codec.read);
+  const keyEncoder = new Encoder(format, keyCodec.write);
+  const keyDecoder = new Decoder(format, keyCodec.read);
+  let descriptor: TypeDescriptor | undefined;
+
+  function guarded<In, Out>(convert: (input: In) => Out, input: In): Out {
+    try {
+      return convert(input);
+    } catch (error) {
+      throw rooted(error, typeName);
+    }
+  }
+
+  /** The writer is the one place that knows every constraint, so JSON is checked by writing. */
+  function checked(value: T): T {
+    encoder.encodeAside(value, undefined, undefined);
+    return value;
+  }
+
+  const key = (value: T | Key): Key => guarded(keyCodec.extract, value);
+
+  return {
+    typeName,
+    extensibility,
+    hasKey: (keyCodec as unknown) !== NO_KEY,
+    defaultEncoding: encoding,
+    get descriptor(): TypeDescriptor {
+      return (descriptor ??= gatherDescriptor(codec.describe));
+    },
+    create: (init) => guarded(codec.create, init),
+    encode: (value, options) => encoder.encode(value, options),
+    encodeInto(value, target, options): number {
+      if (!ArrayBuffer.isView(target) || target.BYTES_PER_ELEMENT !== 1) {
+        throw rooted(misfit(target, "a Uint8Array to encode into"), typeName);
+      }
+      return encoder.encodeAside(value, target, options);
+    },
+    serializedSize: (value, options) => encoder.encodeAside(value, undefined, options),
+    decode: (bytes, options) => decoder.decode(bytes, options),
+    key,
+    keyHash: (value) => guarded(keyCodec.hash, key(value)),
+    encodeKey: (value, options) => keyEncoder.encode(key(value), options),
+    decodeKey: (bytes, options) => keyDecoder.decode(bytes, options),
+    toJson: (value) => guarded(codec.toJson, checked(value)),
+    fromJson: (json) => checked(guarded(codec.fromJson, json)),
+  };
+}
