@@ -1,5 +1,5 @@
 import type { MemberPlan, StructPlan } from "../layout/plan.js";
-import { groupIntoRuns } from "../layout/runs.js";
+import { groupIntoRuns, type Step } from "../layout/runs.js";
 import { leadingAlignment, leastSize } from "../layout/sizes.js";
 import { defaultOf } from "./defaults.js";
 import { type FunctionScope, memberLocal, naming } from "./function-scope.js";
@@ -47,47 +47,72 @@ export function readStruct(plan: StructPlan, scope: FunctionScope): Result {
   return { steps: [...steps, `const result: ${type} = ${typed};`, ...additions], value: "result" };
 }
 
+/** `stop` is where an older version of the struct may end, if it may end among these members. */
 function readInOrder(
   members: readonly MemberPlan[],
   stop: string | undefined,
   values: Values,
   scope: FunctionScope,
 ): Code {
-  const keep = (member: MemberPlan, { steps, value }: Result, isThere: string): Code => {
-    if (stop === undefined) {
-      values.set(member, value);
-      return steps;
-    }
-    const fallback = defaultOf(member.wire, scope.file);
+  const declare = (member: MemberPlan): string => {
+    values.set(member, memberLocal(member.name));
+    return `let ${memberLocal(member.name)}: ${scope.file.type(member.wire)}${member.optional ? " | undefined" : ""};`;
+  };
+  const assign: Keep = (member, { steps, value }, isThere) => {
     const local = memberLocal(member.name);
-    values.set(member, steps.length === 0 ? `${isThere} ? ${value} : ${fallback}` : local);
-    if (steps.length === 0) return [];
+    const read = [...steps, `${local} = ${value};`];
+    if (stop === undefined) return read;
+    const fallback = defaultOf(member.wire, scope.file);
     return [
-      `let ${local}: ${scope.file.type(member.wire)};`,
-      when(isThere, [...steps, `${local} = ${value};`], [`${local} = ${fallback};`]),
+      steps.length === 0
+        ? `${local} = ${isThere} ? ${value} : ${fallback};`
+        : when(isThere, read, [`${local} = ${fallback};`]),
     ];
   };
+  // Where it can be, a member is read in the object literal itself.
+  const inline: Keep = (member, read, isThere) => {
+    if (stop !== undefined && read.steps.length > 0)
+      return [declare(member), ...assign(member, read, isThere)];
+    values.set(
+      member,
+      stop === undefined ? read.value : `${isThere} ? ${read.value} : ${defaultOf(member.wire, scope.file)}`,
+    );
+    return read.steps;
+  };
   return groupIntoRuns(members).flatMap((step) => {
-    if ("segments" in step) {
-      const run = readRun(step, stop, scope);
-      const kept = run.members.flatMap((read, index) =>
-        keep(step.members[index]?.member as MemberPlan, read, `${read.start} < ${stop}`),
-      );
-      return [...run.steps, ...kept];
-    }
-    const isThere = `cdr.hasMember(reader, ${stop}, ${step.optional ? 4 : leadingAlignment(step.wire)})`;
-    if (!step.optional) return [naming(step.name), ...keep(step, readValue(step.wire, scope), isThere)];
-    const [local, frame] = [memberLocal(step.name), scope.local("optional")];
-    const { steps, value } = readValue(step.wire, scope, "true");
-    const enter = `cdr.enterOptional(reader, ${step.id})`;
-    values.set(step, local);
-    return [
-      naming(step.name),
-      `let ${local}: ${scope.file.type(step.wire)} | undefined;`,
-      `const ${frame} = ${stop === undefined ? enter : `${isThere} ? ${enter} : undefined`};`,
-      when(`${frame} !== undefined`, [...steps, `${local} = ${value};`, `${frame}.leave();`]),
-    ];
+    if (!("segments" in step))
+      return step.optional
+        ? [declare(step), ...readOptional(step, stop, scope)]
+        : readStep(step, stop, inline, scope);
+    if (step.inXcdr2 === undefined) return readStep(step, stop, inline, scope);
+    const [xcdr1, xcdr2] = [[step], step.inXcdr2].map((steps) =>
+      steps.flatMap((one) => readStep(one, stop, assign, scope)),
+    );
+    return [...step.members.map(({ member }) => declare(member)), when("!reader.xcdr2", xcdr1 ?? [], xcdr2)];
   });
+}
+
+/** Makes a member's value available, or its default unless the test `isThere` passes. */
+type Keep = (member: MemberPlan, read: Result, isThere: string) => Code;
+
+function readStep(step: Step, stop: string | undefined, keep: Keep, scope: FunctionScope): Code {
+  if (!("segments" in step)) {
+    const isThere = `cdr.hasMember(reader, ${stop}, ${leadingAlignment(step.wire)})`;
+    return [naming(step.name), ...keep(step, readValue(step.wire, scope), isThere)];
+  }
+  const { steps, members } = readRun(step, stop, scope);
+  return [...steps, ...members.flatMap((read) => keep(read.member, read, `${read.start} < ${stop}`))];
+}
+
+function readOptional({ name, id, wire }: MemberPlan, stop: string | undefined, scope: FunctionScope): Code {
+  const frame = scope.local("optional");
+  const { steps, value } = readValue(wire, scope, "true");
+  const enter = `cdr.enterOptional(reader, ${id})`;
+  return [
+    naming(name),
+    `const ${frame} = ${stop === undefined ? enter : `cdr.hasMember(reader, ${stop}, 4) ? ${enter} : undefined`};`,
+    when(`${frame} !== undefined`, [...steps, `${memberLocal(name)} = ${value};`, `${frame}.leave();`]),
+  ];
 }
 
 /** The members of a mutable struct come in any order, and some may not come. */

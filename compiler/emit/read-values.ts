@@ -1,4 +1,4 @@
-import type { Delimiter, List, MapWire, Wire } from "../layout/plan.js";
+import type { Delimiter, List, MapWire, MemberPlan, Wire } from "../layout/plan.js";
 import { addSlot, type Placed, type Run, type Segment, type Slot } from "../layout/runs.js";
 import { leastSize } from "../layout/sizes.js";
 import { isNumberList, isScalar, type NumberList } from "../layout/wires.js";
@@ -75,6 +75,7 @@ export function readPlainly(wire: Wire, scope: FunctionScope, framed = "false"):
 
 /** A member of a run: where it starts, and how it is read. */
 export interface RunMember extends Result {
+  readonly member: MemberPlan;
   readonly start: string;
 }
 
@@ -93,7 +94,12 @@ export function readRun(
       const value = objectLiteral(
         placed.inner.map(({ member }, index) => [member.name, inner[index]?.value ?? ""]),
       );
-      return { steps: inner.flatMap((member) => member.steps), value, start: inner[0]?.start ?? "" };
+      return {
+        member: placed.member,
+        steps: inner.flatMap((member) => member.steps),
+        value,
+        start: inner[0]?.start ?? "",
+      };
     }
     const { segment, offset, size } = placed.slot;
     const result = readSlot(placed.slot, bases, scope);
@@ -101,7 +107,12 @@ export function readRun(
       `${path.length > 1 ? quote(path.join(".")) : path[0]}: [${offset}, ${offset + size}]`,
     );
     const named = result.steps.length > 0 ? [naming(...path), ...result.steps] : [];
-    return { steps: named, value: result.value, start: plus(bases[segment] ?? "", offset) };
+    return {
+      member: placed.member,
+      steps: named,
+      value: result.value,
+      start: plus(bases[segment] ?? "", offset),
+    };
   };
   const members = run.members.map((placed) => read(placed, []));
   const tables = bases.map((base, index) => `[${base}, { ${places[index]?.join(", ")} }]`);

@@ -1,5 +1,5 @@
 import type { MemberPlan, Plan, StructPlan, UnionPlan } from "../layout/plan.js";
-import { groupIntoRuns } from "../layout/runs.js";
+import { groupIntoRuns, type Step } from "../layout/runs.js";
 import { lengthCode } from "../layout/sizes.js";
 import type { CodecScope } from "./codec-scope.js";
 import { FunctionScope, memberLocal, naming, namingMembers } from "./function-scope.js";
@@ -34,9 +34,11 @@ export function writeFunction(plan: Plan, file: CodecScope): string {
 
 function writeStruct(plan: StructPlan, scope: FunctionScope): Code {
   const members = plan.members.filter(({ serialized }) => serialized);
-  const steps = plan.extensibility === "mutable" ? members : groupIntoRuns(members);
-  return steps.flatMap((step) => {
-    if ("segments" in step) return writeRun(step, scope);
+  const writeStep = (step: Step): Code => {
+    if ("segments" in step) {
+      const run = writeRun(step, scope);
+      return step.inXcdr2 === undefined ? run : [when("!writer.xcdr2", run, step.inXcdr2.flatMap(writeStep))];
+    }
     const value = memberLocal(step.name);
     const load = [naming(step.name), `const ${value} = ${memberOf("value", step)};`];
     const write = writeValue(step.wire, value, scope);
@@ -44,7 +46,8 @@ function writeStruct(plan: StructPlan, scope: FunctionScope): Code {
       return [...load, ...(step.optional ? flagged(step, members.indexOf(step), write, scope) : write)];
     const framed = withHeader(flaggedId(step), lengthCodeOf(step), write, scope);
     return [...load, ...(step.optional ? [when(`${value} !== undefined`, framed)] : framed)];
-  });
+  };
+  return (plan.extensibility === "mutable" ? members : groupIntoRuns(members)).flatMap(writeStep);
 }
 
 function flaggedId({ id, mustUnderstand }: MemberPlan): string {

@@ -1,6 +1,15 @@
-import type { Member, Module, Struct, Type, Union } from "../model/model.js";
-import { allDeclarations, allMembers, innerTypes, isPlaceholder, unaliased } from "../model/queries.js";
+import type { Declaration, Member, Module, Struct, Type, Union } from "../model/model.js";
+import {
+  allDeclarations,
+  allMembers,
+  declarationOf,
+  innerTypes,
+  inPlaceSize,
+  isPlaceholder,
+  unaliased,
+} from "../model/queries.js";
 import type { Reporter } from "../source/diagnostics.js";
+import { LIMITS } from "../source/limits.js";
 import { discriminatorOf, FiniteValues } from "./finite-values.js";
 import { stronglyConnected } from "./graph.js";
 import { planKey, statedKey } from "./keys.js";
@@ -23,16 +32,14 @@ export function layOut(
   const layouts = new Map<Aggregate, TypeLayout>();
   const plans = new Map<Aggregate, Plan>();
   const finiteValues = new FiniteValues();
+  const sizes = new Map<Declaration | undefined, number>();
   const needsXcdr2 = new Set<Aggregate>();
   // Each group comes after the types that it holds, so nothing here recurses through named types.
   for (const group of stronglyConnected(aggregates, heldBy)) {
     const members = new Set(group);
     const held = group.flatMap(heldBy);
-    const reason = obstacle(
-      group,
-      held.find((type) => !members.has(type) && !layouts.has(type)),
-      finiteValues,
-    );
+    const heldWithoutCodec = held.find((type) => !members.has(type) && !layouts.has(type));
+    const reason = obstacle(group, heldWithoutCodec, finiteValues) ?? oversize(group, sizes);
     if (reason !== undefined) {
       for (const { span, name } of group) reporter.report("no-codec", span, { name, reason });
       continue;
@@ -95,6 +102,26 @@ function obstacle(
   if (heldWithoutCodec !== undefined) return `it holds \`${heldWithoutCodec.scopedName}\`, which has none`;
   const [endless] = finiteValues.settle(group);
   return endless && `every \`${endless.name}\` must hold another, without end`;
+}
+
+/** Even the default value of such a type could exhaust the memory. Adds the group to `sizes`. */
+function oversize(
+  group: readonly Aggregate[],
+  sizes: Map<Declaration | undefined, number>,
+): string | undefined {
+  for (const type of group) {
+    const parts = membersOf(type).map((member) =>
+      inPlaceSize(member.type, (inner) => sizes.get(declarationOf(inner)) ?? 1),
+    );
+    const size = parts.reduce(
+      (total, part) => (type.kind === "union" ? Math.max(total, part) : total + part),
+      1,
+    );
+    if (size > LIMITS.fixedBytes)
+      return `the arrays in \`${type.name}\` exceed the limit of ${LIMITS.fixedBytes} bytes`;
+    sizes.set(type, size);
+  }
+  return undefined;
 }
 
 /** It uses something that XCDR1 serves badly, and that readers of plain CDR would not know anyway. */

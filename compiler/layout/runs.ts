@@ -25,7 +25,11 @@ export type Placed = { readonly member: MemberPlan } & (
 export interface Run {
   readonly segments: readonly Segment[];
   readonly members: readonly Placed[];
+  /** Set if the run holds appendable structs, which have a fixed size only in XCDR1: the steps for XCDR2. */
+  readonly inXcdr2: readonly Step[] | undefined;
 }
+
+export type Step = Run | MemberPlan;
 
 /** Up to this many elements, a loop in place beats a bulk copy. */
 const LONGEST_INLINE_ARRAY = 16;
@@ -34,7 +38,7 @@ const MOST_INLINED_SLOTS = 16;
 
 const slotCounts = new WeakMap<Plan, number>();
 
-/** How many slots a value takes in a run; Infinity if it cannot be in one. */
+/** How many slots a value takes in a run of XCDR1; Infinity if it cannot be in one. */
 export function slotCount(wire: Wire): number {
   if (wire.fallback !== undefined) return Infinity;
   if (isScalar(wire)) return 1;
@@ -44,7 +48,8 @@ export function slotCount(wire: Wire): number {
   }
   if (wire.kind !== "aggregate") return Infinity;
   const { plan } = wire;
-  if (plan.kind !== "struct" || plan.extensibility !== "final" || plan.members.length === 0) return Infinity;
+  if (plan.kind !== "struct" || plan.extensibility === "mutable" || plan.members.length === 0)
+    return Infinity;
   // A nested struct counts for itself too, which bounds the depth.
   const count = slotCounts.get(plan) ?? plan.members.reduce((sum, member) => sum + memberSlots(member), 1);
   slotCounts.set(plan, count);
@@ -56,19 +61,31 @@ function memberSlots({ optional, serialized, wire }: MemberPlan): number {
 }
 
 /** Groups the members that have a fixed size into runs, and leaves the rest as they are. */
-export function groupIntoRuns(members: readonly MemberPlan[]): (Run | MemberPlan)[] {
-  const steps: (Run | MemberPlan)[] = [];
-  let run: { segments: Segment[]; members: Placed[] } | undefined;
+export function groupIntoRuns(members: readonly MemberPlan[], xcdr2 = false): Step[] {
+  const groups: (MemberPlan | MemberPlan[])[] = [];
   for (const member of members) {
-    if (memberSlots(member) === Infinity) {
-      steps.push(member);
-      run = undefined;
-      continue;
-    }
-    if (run === undefined) steps.push((run = { segments: [], members: [] }));
-    run.members.push(place(member, run.segments));
+    const last = groups.at(-1);
+    if (memberSlots(member) === Infinity || (xcdr2 && holdsAppendable(member))) groups.push(member);
+    else if (Array.isArray(last)) last.push(member);
+    else groups.push([member]);
   }
-  return steps;
+  return groups.map((group) => {
+    if (!Array.isArray(group)) return group;
+    const segments: Segment[] = [];
+    const placed = group.map((member) => place(member, segments));
+    return {
+      segments,
+      members: placed,
+      inXcdr2: group.some(holdsAppendable) ? groupIntoRuns(group, true) : undefined,
+    };
+  });
+}
+
+function holdsAppendable({ wire }: MemberPlan): boolean {
+  return (
+    wire.kind === "aggregate" &&
+    (wire.plan.extensibility === "appendable" || wire.plan.members.some(holdsAppendable))
+  );
 }
 
 function place(member: MemberPlan, segments: Segment[]): Placed {

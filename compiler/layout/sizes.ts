@@ -1,20 +1,10 @@
-import type { PrimitiveName } from "../../runtime/cdr/descriptor.js";
-import { integerRange } from "../model/queries.js";
+import { primitiveSize } from "../model/queries.js";
 import type { Plan, Scalar, Wire } from "./plan.js";
 import { isScalar } from "./wires.js";
 
-const SIZES: Readonly<Partial<Record<PrimitiveName, number>>> = {
-  boolean: 1,
-  char: 1,
-  wchar: 2,
-  float: 4,
-  double: 8,
-};
-
 export function sizeOf(scalar: Scalar): number {
   if (scalar.kind === "fixed") return (scalar.digits >> 1) + 1;
-  const name = scalar.kind === "primitive" ? scalar.name : scalar.holder;
-  return SIZES[name] ?? (integerRange(name)?.bits ?? 128) / 8;
+  return primitiveSize(scalar.kind === "primitive" ? scalar.name : scalar.holder);
 }
 
 /** In XCDR1. XCDR2 aligns to at most 4. */

@@ -143,6 +143,12 @@ export class Annotations {
     return evaluate(argument, BOOLEAN, `the argument of \`@${name}\``, this.context) === true;
   }
 
+  /** Files mark all kinds of type as nested, though only a struct or a union could be a topic anyway. */
+  ignoreNesting(): void {
+    this.all("nested");
+    this.all("top_level");
+  }
+
   text(argument: Expression | undefined, name: BuiltIn): string | undefined {
     return (
       argument &&
@@ -172,7 +178,7 @@ export class Annotations {
   /** Returns what every declaration gets from its annotations, and reports those that had no effect. */
   finish(comments: string): { doc: string; annotations: AppliedAnnotation[] } {
     const { resolver, reporter, scope } = this.context;
-    const doc = [comments, ...this.all("verbatim").map(verbatimComment)]
+    const doc = [...new Set([comments, ...this.all("verbatim").map(verbatimComment)])]
       .filter((text) => text !== "")
       .join("\n\n");
     const applied: AppliedAnnotation[] = [];

@@ -15,7 +15,7 @@ export function resolveBitset(node: BitsetNode, annotations: Annotations): Body<
   const { context } = annotations;
   // A bitset is one integer on the wire, whatever these say.
   statedExtensibility(annotations);
-  annotations.flag("nested");
+  annotations.ignoreNesting();
   const base = resolveBase<Bitset>(node.base, "bitset", context);
   const fields = [...(base?.fields ?? [])];
   let bits = base?.bits ?? 0;

@@ -43,8 +43,7 @@ export function resolveBody(node: Site["node"], annotations: Annotations): Body<
 
 function resolveTypedef(node: TypedefNode, annotations: Annotations): Body<Typedef> {
   const type = resolveField(node, annotations.context);
-  annotations.flag("nested");
-  annotations.flag("top_level");
+  annotations.ignoreNesting();
   annotations.flag("external");
   return { kind: "typedef", type, ...resolveConstraints(type, node.name.text, annotations) };
 }

@@ -50,7 +50,7 @@ export function resolveBitmask(node: EnumNode, annotations: Annotations): Body<B
 }
 
 function bitBoundOf(annotations: Annotations, largest: number): number {
-  annotations.flag("nested");
+  annotations.ignoreNesting();
   const expression = annotations.required(annotations.find("bit_bound"));
   return (expression && evaluateCount(expression, "this bit bound", [1, largest], annotations.context)) ?? 32;
 }

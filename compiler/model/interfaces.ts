@@ -10,7 +10,7 @@ import { resolveType } from "./type-specs.js";
 export function resolveInterface(node: InterfaceNode, annotations: Annotations): Body<Interface> {
   const { context } = annotations;
   const { resolver, reporter, scope } = context;
-  annotations.flag("nested");
+  annotations.ignoreNesting();
   const bases = [
     ...new Set(node.bases.flatMap((name) => resolveBase<Interface>(name, "interface", context) ?? [])),
   ];

@@ -17,23 +17,19 @@ export function applyKeyPragmas(
   for (const pragma of pragmas) {
     const struct = structOf(pragma, root, resolver, reporter);
     if (struct === undefined || (pragma.keys.length === 0 && !pragma.isWholeKey)) continue;
-    const paths = pragma.keys
-      .filter((key) => isValidPath(key, struct, reporter))
-      .map((key) => key.text.split("."));
     const annotated = allMembers(struct)
       .filter(({ key }) => key)
       .map(({ name }) => [name]);
+    const stated = pragma.keys.map((key) => key.text.split("."));
     const earlier = struct.keyPaths ?? annotated;
-    if (
-      pragma.isWholeKey &&
-      earlier.length > 0 &&
-      paths.length === pragma.keys.length &&
-      !sameKey(earlier, paths)
-    ) {
-      const help = `it was stated before as: ${earlier.map((path) => path.join(".")).join(" ")}`;
-      reporter.report("conflicting-keys", pragma.type.span, { name: struct.name }, { help });
+    if (pragma.isWholeKey && earlier.length > 0 && !sameKey(earlier, stated)) {
+      // A file with both is kept up for the compilers that read `@key`, and its old keylist goes stale.
+      const key = (annotated.length > 0 ? earlier : stated).map((path) => path.join(".")).join(" ");
+      reporter.report("conflicting-keys", pragma.type.span, { name: struct.name, key });
+      if (annotated.length > 0) continue;
     }
-    struct.keyPaths = pragma.isWholeKey ? paths : [...earlier, ...paths];
+    if (!pragma.keys.every((key) => isValidPath(key, struct, reporter))) continue;
+    struct.keyPaths = pragma.isWholeKey ? stated : [...earlier, ...stated];
   }
 }
 

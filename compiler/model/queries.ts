@@ -29,6 +29,26 @@ export function isNumeric(name: PrimitiveName): boolean {
   return isFloat(name) || integerRange(name) !== undefined;
 }
 
+const SIZES: Readonly<Partial<Record<PrimitiveName, number>>> = {
+  boolean: 1,
+  char: 1,
+  wchar: 2,
+  float: 4,
+  double: 8,
+};
+
+export function primitiveSize(name: PrimitiveName): number {
+  return SIZES[name] ?? (integerRange(name)?.bits ?? 128) / 8;
+}
+
+/** The bytes of a primitive or an array. `sizeOf` gives those of any other type. */
+export function inPlaceSize(declared: Type, sizeOf: (type: Type) => number): number {
+  const type = unaliased(declared);
+  if (type.kind === "primitive") return primitiveSize(type.name);
+  if (type.kind !== "array") return sizeOf(type);
+  return type.dimensions.reduce((size, length) => size * length, inPlaceSize(type.element, sizeOf));
+}
+
 /** The smallest integer type with room for so many bits. */
 export function holderOf(bits: number, signed = false): PrimitiveName {
   return `${signed ? "" : "u"}int${bits <= 8 ? 8 : bits <= 16 ? 16 : bits <= 32 ? 32 : 64}`;

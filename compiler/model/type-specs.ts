@@ -13,16 +13,26 @@ import { Annotations } from "./annotations.js";
 import { MAX_FIXED_DIGITS } from "./arithmetic.js";
 import { evaluateCount } from "./constants.js";
 import type { Context } from "./context.js";
-import { findVisible, lookUp, type Wanted } from "./lookup.js";
+import { candidates, findVisible, lookUp, type Wanted } from "./lookup.js";
 import type { Element, Fallback, Type, TypeDeclaration } from "./model.js";
-import { declarationOf, innerTypes, INVALID, spellType, unaliased } from "./queries.js";
+import { declarationOf, innerTypes, inPlaceSize, INVALID, spellType, unaliased } from "./queries.js";
 import { definitionOf, kindOf } from "./scopes.js";
 
 /** These became keywords late, so older files declare types of their own by these names. */
 const SIZED_INTEGERS = [8, 16, 32, 64].flatMap((bits) => [`int${bits}`, `uint${bits}`]);
 const OPAQUE = ["any", "Object", "ValueBase", "CORBA::Object", "CORBA::TypeCode"];
 
-export const A_TYPE: Wanted = {
+/** OpenSplice and Cyclone DDS ignore the case of keywords. These stand in only where no such type is declared. */
+const MISCASED = new Map<string, Type>([
+  ["string", { kind: "string", wide: false, bound: undefined }],
+  ["short", { kind: "primitive", name: "int16" }],
+  ["long", { kind: "primitive", name: "int32" }],
+  ...(["boolean", "octet", "char", "float", "double"] as const).map(
+    (name) => [name, { kind: "primitive", name }] as const,
+  ),
+]);
+
+const A_TYPE: Wanted = {
   noun: "a type",
   kinds: [
     "struct",
@@ -78,15 +88,15 @@ export function resolveType(spec: TypeSpec, context: Context): Type {
 export function resolveField({ type: spec, dimensions: sizes, name }: Field, context: Context): Type {
   const element = resolveType(spec, context);
   const dimensions = sizes.map(
-    (size) => evaluateCount(size, `the size of \`${name.text}\``, [1, LIMITS.arrayElements], context) ?? 0,
+    (size) => evaluateCount(size, `the size of \`${name.text}\``, [1, LIMITS.arrayBytes], context) ?? 0,
   );
   if (dimensions.includes(0)) return INVALID;
   const type: Type = sizes.length === 0 ? element : { kind: "array", element, dimensions };
   if (depthOf(type) > LIMITS.nestingDepth) {
     context.reporter.exceed(name.span, "the depth of this type, through its typedefs,", LIMITS.nestingDepth);
   }
-  if (elementCount(type) <= LIMITS.arrayElements) return type;
-  const details = { what: `the number of elements in \`${name.text}\``, limit: String(LIMITS.arrayElements) };
+  if (inPlaceSize(type, () => 1) <= LIMITS.arrayBytes) return type;
+  const details = { what: `the size of \`${name.text}\` in bytes`, limit: String(LIMITS.arrayBytes) };
   context.reporter.report("limit-exceeded", name.span, details);
   return INVALID;
 }
@@ -102,13 +112,6 @@ function depthOf(type: Type): number {
     (type.kind === "array" ? type.dimensions.length : 1) + Math.max(...inner.map(depthOf));
   depths.set(type, depth);
   return depth;
-}
-
-function elementCount(declared: Type): number {
-  const type = unaliased(declared);
-  return type.kind === "array"
-    ? type.dimensions.reduce((count, size) => count * size, elementCount(type.element))
-    : 1;
 }
 
 export function tryConstructOf(annotations: Annotations): Fallback | undefined {
@@ -130,6 +133,12 @@ function resolveName(name: ScopedName, context: Context): Type {
   if (visible === undefined && !name.escaped) {
     if (SIZED_INTEGERS.includes(text)) return { kind: "primitive", name: text as PrimitiveName };
     if (OPAQUE.includes(text)) return { kind: "opaque", name: text };
+    const miscased = MISCASED.get(text.toLowerCase());
+    if (miscased !== undefined && candidates(name, context.scope).length === 0) {
+      const what = `\`${text}\` in place of \`${text.toLowerCase()}\``;
+      context.reporter.report("nonstandard-syntax", name.span, { what });
+      return miscased;
+    }
   }
   const binding = visible ?? lookUp(name, A_TYPE, context);
   if (binding === undefined) return INVALID;

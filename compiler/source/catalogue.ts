@@ -84,8 +84,8 @@ export const CATALOGUE = {
     ({ name }) => `the default member of \`${name}\` can never be selected: the labels cover every value`,
   ),
   "invalid-key": error<"reason">(({ reason }) => reason),
-  "conflicting-keys": warning<"name">(
-    ({ name }) => `the key of \`${name}\` is stated twice, differently; this one counts`,
+  "conflicting-keys": warning<"name" | "key">(
+    ({ name, key }) => `the key of \`${name}\` is stated twice, differently; it is taken to be: ${key}`,
   ),
   "no-codec": warning<"name" | "reason">(
     ({ name, reason }) => `\`${name}\` gets no codec, because ${reason}`,

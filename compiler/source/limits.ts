@@ -15,8 +15,10 @@ export const LIMITS = {
   /** Bits of any integer inside a constant expression. */
   integerBits: 128,
   stringConstantLength: 1024 * 1024,
-  /** Elements of an array, over all its dimensions. */
-  arrayElements: 2 ** 28,
+  /** Bytes of an array, over all its dimensions. An element that is no primitive counts as one. */
+  arrayBytes: 2_000_000_000,
+  /** Bytes that a type holds in place, as opposed to in sequences. Past this it gets no codec. */
+  fixedBytes: 256 * 1024 * 1024,
   /** Members in one key, those of nested structs included. */
   keyMembers: 10_000,
   /** Errors reported before a run gives up. */

@@ -2,6 +2,7 @@ import type { TokenType } from "chevrotain";
 import type { Reporter } from "../source/diagnostics.js";
 import { joinSpans } from "../source/source-file.js";
 import { type Annotation, type Argument, impliedName, type KeyPragma } from "./ast.js";
+import { withKeywordCase } from "./keyword-case.js";
 import type { Token } from "./lexer.js";
 import { readPragma } from "./pragmas.js";
 import * as vocabulary from "./vocabulary.js";
@@ -40,7 +41,7 @@ export function toTokenStream(source: readonly Token[], options: StreamOptions):
   let annotations: Annotation[] = [];
   let firstAnnotation: Token | undefined;
   for (let index = 0; index < source.length; index++) {
-    const token = source[index] as Token;
+    const token = withKeywordCase(source, index, options.reporter);
     const next = source[index + 1];
     if (token.kind === "pragma") {
       const pragma = readPragma(

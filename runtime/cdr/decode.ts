@@ -35,10 +35,10 @@ export class Decoder<T> {
     try {
       const bytes = input instanceof Uint8Array ? input : asBytes(input);
       const { length } = bytes;
-      if (length > LARGEST_COPIED) return this.run(readerOn(bytes), 0, length, options);
+      if (length > LARGEST_COPIED) return this.run(new Reader(bytes), 0, length, options);
       // `bytes.length` drops to 0 if a user transfers a result's buffer away.
       if (pooled === undefined || poolUsed + length + 8 > pooled.bytes.length) {
-        pooled = readerOn(new Uint8Array(POOL_SIZE));
+        pooled = new Reader(new Uint8Array(POOL_SIZE));
         poolUsed = 0;
       }
       const reader = pooled;
@@ -73,13 +73,6 @@ export class Decoder<T> {
     // A header alone is no older version of anything, so it must not read as all defaults.
     return this.read(reader, reader.at < reader.end);
   }
-}
-
-function readerOn(bytes: Uint8Array): Reader {
-  if (bytes.length > 2 ** 31 - 16) throw new CdrError("the sample is larger than 2 GiB");
-  const reader = new Reader();
-  reader.attach(bytes);
-  return reader;
 }
 
 /** Also takes the arrays of another realm, as test runners and iframes have. */

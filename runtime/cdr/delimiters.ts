@@ -47,7 +47,9 @@ export function stopOf(reader: Reader, framed: boolean): number {
 
 /** Tells whether another member follows. An XCDR1 length may include up to three bytes of padding. */
 export function hasMember(reader: Reader, stop: number, alignment: number): boolean {
-  return (reader.xcdr2 ? reader.at : (reader.at + alignment - 1) & -alignment) < stop;
+  if ((reader.xcdr2 ? reader.at : (reader.at + alignment - 1) & -alignment) < stop) return true;
+  reader.at = stop;
+  return false;
 }
 
 /** A position, and the start and end of each fixed-size member counted from it. */

@@ -15,12 +15,13 @@ export interface Format {
   readonly dialect: Dialect;
 }
 
-const POOL_SIZE = 128 * 1024;
+const POOL_SIZE = 256 * 1024;
 const SCRATCH_SIZE = 4096;
 const LARGEST_KEPT_SCRATCH = 16 * 1024 * 1024;
 /** Room for the header, and for the few bytes that generated code reserves beyond what it writes. */
 const MARGIN = 128;
 
+let encoderCount = 0;
 let pool: Writer | undefined;
 let scratch: Writer | undefined;
 
@@ -36,6 +37,8 @@ export class Encoder<T> {
   private readonly xcdr2: boolean;
   private readonly xcdr1Id: number;
   private readonly xcdr2Id: number;
+  /** Spreads the types over the table of remembered strings. */
+  private readonly firstString = (encoderCount = (encoderCount + 1265) & 0xffff);
   private lastSize = 0;
 
   constructor(format: Format, write: Write<T>) {
@@ -52,14 +55,15 @@ export class Encoder<T> {
     const { lastSize } = this;
     // `bytes.length` drops to 0 if a user transfers a result's buffer away.
     if (writer.start + MARGIN + (lastSize < POOL_SIZE / 2 ? lastSize : 0) > writer.bytes.length) {
-      writer.renew(POOL_SIZE);
+      // A large sample gets a buffer of its own as soon as its size shows, so a pool would be wasted.
+      writer.renew(lastSize < POOL_SIZE / 2 ? POOL_SIZE : 4 * MARGIN);
     }
     // The body starts on 8 bytes, so that arrays are copied in whole and decoded as views.
     const start = (writer.start |= 4);
     const size = (this.lastSize = this.run(writer, value, options));
     const result = new Uint8Array(writer.buffer, start, size);
     writer.start = start + size;
-    if (writer.capacity > 4 * POOL_SIZE) writer.renew(0);
+    if (writer.capacity > 2 * POOL_SIZE) pool = undefined;
     return result;
   }
 
@@ -86,6 +90,7 @@ export class Encoder<T> {
     writer.dialect = this.format.dialect;
     writer.origin = start + HEADER_SIZE;
     writer.expectedSize = this.lastSize;
+    writer.stringCount = this.firstString;
     try {
       if (options !== undefined) configure(writer, options);
       const end = this.write(writer, start + HEADER_SIZE, value);

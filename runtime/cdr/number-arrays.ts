@@ -4,6 +4,9 @@ import type { Writer } from "./writer.js";
 
 const HOST_IS_LITTLE = /* @__PURE__ */ (() => new Uint8Array(Uint16Array.of(1).buffer)[0] === 1)();
 
+/** Up to here a loop beats the fixed cost of calling `set`. */
+const LONGEST_LOOPED = 32;
+
 function aligned(stream: Reader | Writer, at: number, shift: number): number {
   return shift === 3 ? stream.align8(at) : (at + (1 << shift) - 1) & -(1 << shift);
 }
@@ -19,15 +22,16 @@ export function writeNumbers<Items extends NumberArray>(
   if (count === 0) return at;
   const { shift } = kind;
   const size = count * (1 << shift);
-  writer.reserve(at, size + 7);
   const start = aligned(writer, at, shift);
+  writer.reserveToFill(at, start, start + size);
   if ((start & ((1 << shift) - 1)) === 0) {
-    const whole = (writer.typedViews[kind.slot] ??= new kind.type(
+    const whole = (writer.typedViews[kind.slot] ??= kind.view(
       writer.buffer,
       0,
       writer.capacity >> shift,
-    ));
-    (whole as Uint8Array).set(items as Uint8Array, start >> shift);
+    )) as Items;
+    if (count <= LONGEST_LOOPED) kind.copy(items, whole, start >> shift);
+    else (whole as Uint8Array).set(items as Uint8Array, start >> shift);
   } else {
     writer.bytes.set(new Uint8Array(items.buffer, items.byteOffset, size), start);
   }
@@ -61,14 +65,14 @@ export function numbersAt<Items extends NumberArray>(
   const swapped = shift > 0 && reader.little !== HOST_IS_LITTLE;
   if (!swapped && !reader.copy && (offset & ((1 << shift) - 1)) === 0) {
     reader.lent = true;
-    return new kind.type(reader.buffer, offset, count);
+    return kind.view(reader.buffer, offset, count);
   }
   const size = count << shift;
   const [buffer, start] = reader.copy ? [new ArrayBuffer(size), 0] : allocate(size);
   const bytes = new Uint8Array(buffer, start, size);
   bytes.set(new Uint8Array(reader.buffer, offset, size));
   if (swapped) swapBytes(bytes, 0, size, 1 << shift);
-  return new kind.type(buffer, start, count);
+  return kind.view(buffer, start, count);
 }
 
 const SLAB_SIZE = 64 * 1024;

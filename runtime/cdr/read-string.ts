@@ -2,31 +2,64 @@ import { CdrError, overBound } from "./error.js";
 import type { Reader } from "./reader.js";
 
 /** Up to here `String.fromCharCode` beats the fixed cost of calling `TextDecoder`. */
-const LONGEST_BUILT = 24;
+const LONGEST_BUILT = 36;
+
+// A topic's strings mostly repeat, and comparing bytes by the word is several times faster than making
+// a string. So short strings are remembered under a hash of their bytes.
+const SLOT_BITS = 11;
+const WORDS_PER_SLOT = 16;
+const LONGEST_REMEMBERED = 4 * (WORDS_PER_SLOT - 1);
+const texts = /* @__PURE__ */ new Array<string>(1 << SLOT_BITS).fill("");
+/** For each slot, the length with its NUL, and then the bytes. */
+const words = /* @__PURE__ */ new Int32Array(WORDS_PER_SLOT << SLOT_BITS);
 
 const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
 /** Reads a length, UTF-8 and a NUL. `bound` counts bytes without the NUL, and is 0 if there is none. */
 export function readString(reader: Reader, bound: number): string {
-  const length = reader.uint32();
+  const stated = reader.uint32();
   const start = reader.at;
-  if (length > reader.end - start) throw reader.tooLong(length);
+  if (stated > reader.end - start) throw reader.tooLong(stated);
+  const length = stated | 0;
   // Some writers give an empty string no terminator.
   if (length === 0) return "";
-  const size = (length - 1) | 0;
+  if (bound !== 0 && length - 1 > bound) reader.refuse(overBound(length - 1, bound, "bytes"));
+  reader.at = start + length;
+  if (length > LONGEST_REMEMBERED) return decode(reader, start, length - 1);
+  const { view } = reader;
+  // The last word ends with the string, so it may overlap the one before it, or the length.
+  const last = start + length - 4;
+  const lastWord = view.getInt32(last, true);
+  let hash = lastWord;
+  for (let at = start; at < last; at += 4) hash = Math.imul(hash, 31) ^ view.getInt32(at, true);
+  const slot = Math.imul(hash, 0x9e3779b1) >>> (32 - SLOT_BITS);
+  let word = slot * WORDS_PER_SLOT;
+  let difference = ((words[word++] as number) ^ length) | ((words[word++] as number) ^ lastWord);
+  for (let at = start; at < last; at += 4) difference |= (words[word++] as number) ^ view.getInt32(at, true);
+  return difference === 0 ? (texts[slot] as string) : decodeAndRemember(reader, start, length, slot);
+}
+
+function decodeAndRemember(reader: Reader, start: number, length: number, slot: number): string {
+  const text = (texts[slot] = decode(reader, start, length - 1));
+  const { view } = reader;
+  const last = start + length - 4;
+  let word = slot * WORDS_PER_SLOT;
+  words[word++] = length;
+  words[word++] = view.getInt32(last, true);
+  for (let at = start; at < last; at += 4) words[word++] = view.getInt32(at, true);
+  return text;
+}
+
+function decode(reader: Reader, start: number, size: number): string {
   const { bytes } = reader;
-  if (bytes[start + size] !== 0) throw new CdrError("the string has no terminating NUL");
-  if (bound !== 0 && size > bound) reader.refuse(overBound(size, bound, "bytes"));
-  reader.at = start + size + 1;
-  if (size <= LONGEST_BUILT) {
-    let seen = 0;
-    for (let at = start; at < start + size; at++) seen |= bytes[at] as number;
-    if (seen < 0x80)
-      return size <= 12
-        ? ascii(bytes, start, size)
-        : ascii(bytes, start, 12) + ascii(bytes, start + 12, size - 12);
-  }
-  return decodeUtf8(reader, start, size);
+  const end = start + size;
+  if (bytes[end] !== 0) throw new CdrError("the string has no terminating NUL");
+  let seen = size > LONGEST_BUILT ? 0x80 : 0;
+  for (let at = start; at < end && seen < 0x80; at++) seen |= bytes[at] as number;
+  if (seen >= 0x80) return decodeUtf8(reader, start, size);
+  let text = ascii(bytes, start, size);
+  for (let at = start + 12; at < end; at += 12) text += ascii(bytes, at, end - at);
+  return text;
 }
 
 function decodeUtf8(reader: Reader, start: number, size: number): string {
@@ -47,6 +80,7 @@ export function trimString(text: string, bound: number): string {
 
 const char = String.fromCharCode as (...codes: (number | undefined)[]) => string;
 
+/** The first `size` characters, and at most 12. */
 // prettier-ignore
 function ascii(b: Uint8Array, i: number, size: number): string {
   switch (size) {

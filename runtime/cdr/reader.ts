@@ -1,18 +1,16 @@
 import { CdrError, MAX_DEPTH, overBound, tooDeep } from "./error.js";
 import type { Dialect } from "./type-support.js";
 
-const NO_BYTES = /* @__PURE__ */ new Uint8Array(0);
-
 /** Elements that take no bytes cannot be checked against the bytes left, so a sample may hold only so many. */
 const MAX_EMPTY_ELEMENTS = 1 << 20;
 
 /** The bytes, the position and the settings of one decode call. */
 export class Reader {
-  bytes: Uint8Array = NO_BYTES;
-  buffer: ArrayBufferLike = NO_BYTES.buffer;
-  view: DataView = new DataView(this.buffer);
+  readonly bytes: Uint8Array;
+  readonly buffer: ArrayBufferLike;
+  readonly view: DataView;
   /** Where position 0 is in `buffer`. */
-  byteOffset = 0;
+  readonly byteOffset: number;
   at = 0;
   /** The end of the innermost value whose length is known. */
   end = 0;
@@ -31,7 +29,8 @@ export class Reader {
   /** Something in the innermost of those did not fit. */
   spoiled = false;
 
-  attach(bytes: Uint8Array): void {
+  constructor(bytes: Uint8Array) {
+    if (bytes.length > 2 ** 31 - 16) throw new CdrError("the sample is larger than 2 GiB");
     this.bytes = bytes;
     this.buffer = bytes.buffer;
     this.byteOffset = bytes.byteOffset;

@@ -30,6 +30,8 @@ export class Writer {
   xcdr2 = false;
   dialect: Dialect = "xtypes";
   depth = 0;
+  /** Counts the strings of a sample, from a number that depends on its type. */
+  stringCount = 0;
   busy = false;
 
   /** Makes room for `size` bytes at `at`. Any earlier `view` or `bytes` is stale afterwards. */
@@ -56,25 +58,49 @@ export class Writer {
     if (++this.depth > MAX_DEPTH) throw tooDeep();
   }
 
+  /** Like `reserve`, for bytes that the caller will all overwrite. A new buffer need not be zeroed there. */
+  reserveToFill(at: number, start: number, end: number): void {
+    if (end <= this.capacity) return;
+    this.grow(at, end - at, allocateDirty);
+    this.bytes.fill(0, 0, this.start).fill(0, at, start).fill(0, end);
+  }
+
   /** Moves on to a new, zeroed buffer, and leaves the old one to the results that are views on it. */
   renew(capacity: number): void {
-    this.buffer = new ArrayBuffer(capacity);
-    this.bytes = new Uint8Array(this.buffer);
-    this.view = new DataView(this.buffer);
-    this.typedViews = [];
-    this.capacity = capacity;
+    this.attach(new ArrayBuffer(capacity));
     this.start = 0;
   }
 
+  private attach(buffer: ArrayBuffer): void {
+    this.buffer = buffer;
+    this.bytes = new Uint8Array(buffer);
+    this.view = new DataView(buffer);
+    this.typedViews = [];
+    this.capacity = buffer.byteLength;
+  }
+
   /** Positions are held by the callers up the stack, so the sample keeps its offset in the larger buffer. */
-  private grow(at: number, size: number): void {
+  private grow(at: number, size: number, allocate = allocateZeroed): void {
     const { start, bytes } = this;
     if (at + size + SLACK > MAX_BUFFER_SIZE) throw new CdrError("the sample is larger than 2 GiB");
     const needed = at + size - start;
     const likely = this.expectedSize >= needed && this.expectedSize <= 16 * needed;
     const room = likely ? this.expectedSize : needed + (at - start);
-    this.renew(Math.min(start + room + SLACK, MAX_BUFFER_SIZE));
-    this.start = start;
-    this.bytes.set(bytes.subarray(start, at), start);
+    this.attach(allocate(Math.min(start + room + SLACK, MAX_BUFFER_SIZE)));
+    const written = bytes.subarray(start, at);
+    this.bytes.set(written, start);
+    // Headers that are filled in later may lie past the old buffer's end.
+    this.bytes.fill(0, start + written.length, at);
   }
+}
+
+function allocateZeroed(size: number): ArrayBuffer {
+  return new ArrayBuffer(size);
+}
+
+/** Zeroing a megabyte costs half as much as copying it. Only some hosts offer a way to skip that. */
+function allocateDirty(size: number): ArrayBuffer {
+  const host = globalThis as { Buffer?: { allocUnsafeSlow?: (size: number) => Bytes } };
+  const buffer = host.Buffer?.allocUnsafeSlow?.(size).buffer;
+  return buffer?.byteLength === size ? buffer : allocateZeroed(size);
 }
