@@ -1,12 +1,8 @@
 // Describes our types to Foxglove's serializers, which the tests and the benchmark use as a peer.
 
-const ROS_NAMES = { boolean: "bool", octet: "uint8", float: "float32", double: "float64" };
+import { resolve } from "./descriptors.js";
 
-/** The type behind any typedefs. */
-export function resolve(type, types) {
-  const declaration = type.kind === "named" ? types[type.name] : undefined;
-  return declaration?.kind === "typedef" ? resolve(declaration.type, types) : type;
-}
+const ROS_NAMES = { boolean: "bool", octet: "uint8", float: "float32", double: "float64" };
 
 /** The message definitions that @foxglove/rosmsg2-serialization takes, for a type of ROS's kind. */
 export function rosDefinitions(descriptor) {
