@@ -34,7 +34,11 @@ export default defineConfig(
     },
   },
   LAYERS.slice(1).map((layer, index) =>
-    forbid([`compiler/${layer}/**`], LAYERS.slice(0, index + 1).map((above) => `../${above}/*`), "Imports point down the layers."),
+    forbid(
+      [`compiler/${layer}/**`],
+      LAYERS.slice(0, index + 1).map((above) => `../${above}/*`),
+      "Imports point down the layers.",
+    ),
   ),
   forbid(["runtime/cdr/**"], ["node:*", "../*"], "idl2ts/cdr must run in a browser, on its own."),
 );

@@ -12,7 +12,11 @@ export default defineConfig({
     // Tests run the built package as Node loads it, so that they share one runtime with generated code.
     server: { deps: { external: [/\/dist\//] } },
     projects: [
-      project("unit", ["test/**/*.test.js"], SEPARATE.map((name) => `test/${name}/**`)),
+      project(
+        "unit",
+        ["test/**/*.test.js"],
+        SEPARATE.map((name) => `test/${name}/**`),
+      ),
       ...SEPARATE.map((name) => project(name, [`test/${name}/**/*.test.js`], [])),
     ],
   },

@@ -20,7 +20,9 @@ interface BuildContext {
 
 interface DevServer {
   readonly config: { readonly logger: { warn(message: string): void; error(message: string): void } };
-  readonly ws: { send(payload: { type: "error"; err: { message: string; stack: string } } | { type: "full-reload" }): void };
+  readonly ws: {
+    send(payload: { type: "error"; err: { message: string; stack: string } } | { type: "full-reload" }): void;
+  };
 }
 
 export interface Plugin {
@@ -50,7 +52,11 @@ export default function idl2ts({ configFile, ...options }: PluginOptions = {}): 
     const configHost = recordingHost();
     try {
       const result = await build(await settle(config, configFile, cwd, configHost), { cwd });
-      return { errors: printed(result, true), warnings: printed(result, false), probes: [configHost.probes, result.sources] };
+      return {
+        errors: printed(result, true),
+        warnings: printed(result, false),
+        probes: [configHost.probes, result.sources],
+      };
     } catch (error) {
       return { errors: (error as Error).message, warnings: "", probes: [configHost.probes] };
     }

@@ -1,7 +1,8 @@
 import { CdrError } from "idl2ts/cdr";
 import { Alerts, Mode, Vehicle } from "./generated/fleet/index.js";
 
-const hex = (bytes: Uint8Array): string => Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+const hex = (bytes: Uint8Array): string =>
+  Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
 
 const vehicle = Vehicle.create({
   site: "Rotterdam",
@@ -12,7 +13,10 @@ const vehicle = Vehicle.create({
 });
 
 const bytes = Vehicle.encode(vehicle);
-console.log(`encoded ${Vehicle.typeName} as ${bytes.length} bytes of ${Vehicle.defaultEncoding}:`, hex(bytes));
+console.log(
+  `encoded ${Vehicle.typeName} as ${bytes.length} bytes of ${Vehicle.defaultEncoding}:`,
+  hex(bytes),
+);
 console.log("decoded:", Vehicle.decode(bytes));
 console.log("key:", Vehicle.key(vehicle), "hash:", hex(Vehicle.keyHash(vehicle)));
 console.log("JSON:", JSON.stringify(Vehicle.toJson(vehicle)));

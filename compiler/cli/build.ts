@@ -120,7 +120,6 @@ function reconcile(
       } else if (check) reporter.reportFile("output-outdated", full, CHECK_FINDINGS[state]);
       else if (state === "abandoned") reporter.reportFile("output-kept", full, {});
     }
-    reportCaseCollisions(outDir, files, reporter);
     if (!check && reporter.errorCount === 0) writeOutput(outDir, files, differences);
     return differences;
   } catch (error) {
@@ -129,17 +128,5 @@ function reconcile(
       reason: `cannot use the output folder: ${error.message}`,
     });
     return [];
-  }
-}
-
-/** Where file names ignore case, two such modules would overwrite each other. */
-function reportCaseCollisions(outDir: string, files: ReadonlyMap<string, string>, reporter: Reporter): void {
-  if (process.platform !== "darwin" && process.platform !== "win32") return;
-  const seen = new Map<string, string>();
-  for (const file of files.keys()) {
-    const other = seen.get(file.toLowerCase());
-    const reason = `on this system it is the same file as ${other}; rename one of the modules`;
-    if (other !== undefined) reporter.reportFile("output-conflict", path.join(outDir, file), { reason });
-    seen.set(file.toLowerCase(), file);
   }
 }

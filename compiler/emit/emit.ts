@@ -29,7 +29,7 @@ export async function emit(
     parts: readonly string[],
     rest?: (indent: string) => string,
   ): Promise<void> => {
-    const path = [...module.path, name].join("/");
+    const path = naming.folderOf(module) + name;
     const { format, indent, lineEnd } = await formatter(path);
     const formatted: string[] = [];
     for (const part of parts) formatted.push(await format(part));

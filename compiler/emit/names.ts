@@ -46,14 +46,21 @@ export type ImportExtension = "js" | "ts" | "none";
 /** The names and the files of all that a run generates. */
 export class Naming {
   private readonly exported = new Map<Declaration | Module, string>();
+  private readonly folders = new Map<Module, string>();
   private readonly extension: string;
 
   constructor(root: Module, extension: ImportExtension) {
     this.extension = extension === "none" ? "" : `.${extension}`;
     for (const module of allModules(root)) {
       const table = new NameTable();
-      for (const child of module.children)
-        this.exported.set(child, table.claim(safeName(child.path.at(-1) ?? "")));
+      // Folders that differ only in letter case are one folder on macOS and Windows, and an error to `tsc`.
+      const folded = new NameTable();
+      for (const child of module.children.toSorted((a, b) => (a.path.join() < b.path.join() ? -1 : 1))) {
+        const name = child.path.at(-1) ?? "";
+        const suffix = folded.claim(name.toLowerCase()).slice(name.length);
+        this.folders.set(child, `${this.folderOf(module)}${name}${suffix}/`);
+        this.exported.set(child, table.claim(safeName(name)));
+      }
       // `Outer_Inner` gives way to a declaration that is really called so.
       const isNested = (declaration: Declaration): number =>
         Number(declaration.localName !== declaration.name);
@@ -69,6 +76,11 @@ export class Naming {
     return this.exported.get(named) as string;
   }
 
+  /** Where a module's files go in the output folder, ending in `/` unless it is the global module. */
+  folderOf(module: Module): string {
+    return this.folders.get(module) ?? "";
+  }
+
   /** The function that makes a type's `TypeSupport`. */
   definerOf(declaration: Declaration): string {
     return `define${this.of(declaration)}`;
@@ -76,7 +88,7 @@ export class Naming {
 
   /** How a file of one module imports a file of another. */
   specifier(from: Module, to: Module, file: "index" | "codec"): string {
-    const relative = path.posix.relative(["/", ...from.path].join("/"), ["/", ...to.path].join("/"));
+    const relative = path.posix.relative(`/${this.folderOf(from)}`, `/${this.folderOf(to)}`);
     return `${relative.startsWith("..") ? "" : "./"}${path.posix.join(relative, file)}${this.extension}`;
   }
 }

@@ -102,7 +102,10 @@ export class BaseParser extends EmbeddedActionsParser {
     const taken = this.sees(EOF) ? [] : this.input.slice(start, this.peek().startOffset);
     let open = taken.reduce((sum, token) => sum + braces(token), 0);
     // After a `}` that lacks its `;`, the next item starts at once.
-    if (open === 0 && taken.at(-1)?.image === "}" && DECLARATION_WORDS.includes(this.peek().image)) return;
+    const startsItem = (): boolean =>
+      DECLARATION_WORDS.includes(this.peek().image) ||
+      (this.peek().source.startsLine && this.sees(Identifier, 2));
+    if (open === 0 && taken.at(-1)?.image === "}" && startsItem()) return;
     while (!this.sees(EOF) && (open > 0 || !this.sees(SYMBOLS["}"]))) {
       const token = this.skip();
       open += braces(token);
@@ -111,9 +114,7 @@ export class BaseParser extends EmbeddedActionsParser {
   }
 
   private reportSyntaxError({ message: expected, token }: IRecognitionException): void {
-    const previous =
-      this.input[Number.isNaN(token.startOffset) ? this.input.length - 1 : token.startOffset - 1];
-    const before = (previous as ParserToken | undefined)?.source;
+    const before = (this.peek(0) as Partial<ParserToken>).source;
     const found = (token as Partial<ParserToken>).source;
     const report = (span: Span, what: string, extras?: Extras): void =>
       this.reporter.report("syntax-error", span, { expected, found: what }, extras);

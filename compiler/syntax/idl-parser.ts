@@ -67,6 +67,8 @@ export class IdlParser extends DataParser {
     const parameters: AnnotationParameter[] = [];
     const parameter = (): void => {
       const first = this.peek();
+      // XTypes 1.1 declared each parameter as an attribute.
+      this.ACTION(() => this.sees(CONTEXTUAL.attribute) && !this.sees(SYMBOLS[";"], 3) && this.skip());
       const type = this.subrule(0, this.typeSpec);
       const name = this.subrule(0, this.declaredName);
       const value = this.option(0, () => {

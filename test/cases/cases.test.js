@@ -12,12 +12,16 @@ const folder = path.join(import.meta.dirname, "data");
 
 test.each(fs.readdirSync(folder))("%s", async (name) => {
   const cwd = path.join(folder, name);
-  const { inputs, include, define, flags, ok, error, ...expected } = JSON.parse(fs.readFileSync(path.join(cwd, "expect.json"), "utf8"));
+  const { inputs, include, define, flags, ok, error, ...expected } = JSON.parse(
+    fs.readFileSync(path.join(cwd, "expect.json"), "utf8"),
+  );
   const macros = Object.fromEntries(define.map((text) => [text.split("=")[0], text.split("=")[1] ?? true]));
   const result = await compile({ cwd, inputs, include, define: macros, strict: flags?.includes("--strict") });
   if (!ok) {
     const message = expect.stringContaining(error.mentions);
-    expect(result.diagnostics).toContainEqual(expect.objectContaining({ severity: "error", file: error.file, line: error.line, message }));
+    expect(result.diagnostics).toContainEqual(
+      expect.objectContaining({ severity: "error", file: error.file, line: error.line, message }),
+    );
     expect(result.files.size).toBe(0);
     return;
   }
@@ -26,8 +30,10 @@ test.each(fs.readdirSync(folder))("%s", async (name) => {
   for (const [scoped, value] of Object.entries({ ...expected.consts, ...expected.enums })) {
     expect(lookUp(root, scoped)).toEqual(fromTagged(value));
   }
-  for (const [scoped, value] of Object.entries(expected.defaults ?? {})) expect(lookUp(root, scoped).create()).toEqual(fromTagged(value));
+  for (const [scoped, value] of Object.entries(expected.defaults ?? {}))
+    expect(lookUp(root, scoped).create()).toEqual(fromTagged(value));
   for (const type of (expected.roundtrip ?? []).map((scoped) => lookUp(root, scoped))) {
-    for (const encoding of ["xcdr1", "xcdr2"]) expect(type.decode(type.encode(type.create(), { encoding }))).toEqual(type.create());
+    for (const encoding of ["xcdr1", "xcdr2"])
+      expect(type.decode(type.encode(type.create(), { encoding }))).toEqual(type.create());
   }
 });

@@ -6,10 +6,15 @@ import { CATALOGUE } from "../../dist/compiler/source/catalogue.js";
 import { diagnose, tryCompile } from "../support/compile.js";
 import { ROOT } from "../support/load.js";
 
-const printed = async (source, options) => (await tryCompile(source, options)).diagnostics.map((one) => formatDiagnostic(one)).join("\n");
+const printed = async (source, options) =>
+  (await tryCompile(source, options)).diagnostics.map((one) => formatDiagnostic(one)).join("\n");
 
 test("shows the place, the line with carets, the include chain and a suggestion", async () => {
-  const files = { "a.idl": '#include "b.idl"', "b.idl": '\n#include "c.idl"', "c.idl": "struct Point { long x; };\nstruct Line {\n\tPiont from;\n};" };
+  const files = {
+    "a.idl": '#include "b.idl"',
+    "b.idl": '\n#include "c.idl"',
+    "c.idl": "struct Point { long x; };\nstruct Line {\n\tPiont from;\n};",
+  };
   expect(await printed(files, { inputs: ["a.idl"] })).toBe(
     [
       "c.idl:3:2: error[unknown-name]: cannot find type `Piont`",
@@ -139,6 +144,9 @@ test("quotes only the part of a very long line that matters", async () => {
 
 test("the manual lists every code, with its severity", () => {
   const manual = fs.readFileSync(path.join(ROOT, "docs/diagnostics.md"), "utf8");
-  const listed = [...manual.matchAll(/^\| `([a-z\d-]+)` +\| (\w+)/gm)].map(([, code, severity]) => [code, severity]);
+  const listed = [...manual.matchAll(/^\| `([a-z\d-]+)` +\| (\w+)/gm)].map(([, code, severity]) => [
+    code,
+    severity,
+  ]);
   expect(listed).toEqual(Object.entries(CATALOGUE).map(([code, { severity }]) => [code, severity]));
 });

@@ -85,13 +85,17 @@ test("declares interfaces and exceptions", async () => {
 });
 
 test("gives a type that holds `any` its interface, a warning and no codec", async () => {
-  const source = "struct A { any x; };\nstruct B { sequence<A> y; };\nnative H; struct C { H z; };\nstruct D { @external D self; };\nstruct E { long n; };";
+  const source =
+    "struct A { any x; };\nstruct B { sequence<A> y; };\nnative H; struct C { H z; };\nstruct D { @external D self; };\nstruct E { long n; };";
   expect(await diagnose(source)).toEqual(["1:8 no-codec", "2:8 no-codec", "3:18 no-codec", "4:8 no-codec"]);
   expect(Object.keys(await generate(source))).toEqual(["E"]);
 });
 
 test("accepts a repeated definition that means the same, however it is spelt", async () => {
-  const files = { "a.idl": "module m { struct S { long x[2]; }; };", "b.idl": "module m { /** Doc. */ struct S { int32 x[1 + 1]; }; };" };
+  const files = {
+    "a.idl": "module m { struct S { long x[2]; }; };",
+    "b.idl": "module m { /** Doc. */ struct S { int32 x[1 + 1]; }; };",
+  };
   expect(await diagnose(files)).toEqual([]);
 });
 
@@ -125,12 +129,16 @@ test("applies @default, @default_literal and ranges to new values", async () => 
 });
 
 test("starts a recursive union at a member that ends", async () => {
-  const { Tree } = await generate("union Tree; struct Fork { @external Tree left; }; union Tree switch (octet) { case 0: Fork branch; case 1: long leaf; };");
+  const { Tree } = await generate(
+    "union Tree; struct Fork { @external Tree left; }; union Tree switch (octet) { case 0: Fork branch; case 1: long leaf; };",
+  );
   expect(Tree.create()).toEqual({ case: "leaf", discriminator: 1, value: 0 });
 });
 
 test("leaves a @non_serialized member off the wire", async () => {
-  const { S } = await generate("@final struct S { octet a; @non_serialized @default(4) long local; octet b; };");
+  const { S } = await generate(
+    "@final struct S { octet a; @non_serialized @default(4) long local; octet b; };",
+  );
   const sample = S.encode({ a: 1, local: 9, b: 2 });
   expect(hex(sample)).toBe("0001000201020000");
   expect(S.decode(sample)).toEqual({ a: 1, local: 4, b: 2 });
@@ -179,8 +187,18 @@ test("describes a type, and all that it reaches, as plain data", async () => {
       { name: "labels", id: 5, type: { kind: "named", name: "m::Tags" }, optional: true },
     ],
     types: {
-      "m::Base": { ...assumed, name: "m::Base", autoId: "hash", nested: true, members: [{ name: "serial", id: 3, type: int64, key: true }] },
-      "m::Tags": { kind: "typedef", name: "m::Tags", type: { kind: "sequence", bound: 2, element: { kind: "string", bound: 4 } } },
+      "m::Base": {
+        ...assumed,
+        name: "m::Base",
+        autoId: "hash",
+        nested: true,
+        members: [{ name: "serial", id: 3, type: int64, key: true }],
+      },
+      "m::Tags": {
+        kind: "typedef",
+        name: "m::Tags",
+        type: { kind: "sequence", bound: 2, element: { kind: "string", bound: 4 } },
+      },
     },
   });
 });

@@ -41,7 +41,10 @@ test.each([
   ["V > 2 ? -1 < 0 : 0", true],
   ["'a' == 97 && 10UL % 4 <= 2 && __IDL2TS__", true],
 ])("#if %s is %s", async (condition, expected) => {
-  const root = await generate(`#if ${condition}\nconst boolean B = TRUE;\n#else\nconst boolean B = FALSE;\n#endif`, { define: { V: 3 } });
+  const root = await generate(
+    `#if ${condition}\nconst boolean B = TRUE;\n#else\nconst boolean B = FALSE;\n#endif`,
+    { define: { V: 3 } },
+  );
   expect(root.B).toBe(expected);
 });
 
@@ -67,7 +70,8 @@ test("takes one branch, and ignores whatever is in the others", async () => {
 test("keeps true positions after includes, macros, comments and joined lines", async () => {
   const { diagnostics } = await tryCompile(
     {
-      "a.idl": '#include "b.idl"\n#line 100 "elsewhere"\n/* two\nlines */ #define LONG_NAME \\\n  long\nstruct S { LONG_NAME x; Nope y; BAD z; };',
+      "a.idl":
+        '#include "b.idl"\n#line 100 "elsewhere"\n/* two\nlines */ #define LONG_NAME \\\n  long\nstruct S { LONG_NAME x; Nope y; BAD z; };',
       "b.idl": "#define BAD Missing\n",
     },
     { inputs: ["a.idl"] },
@@ -87,12 +91,17 @@ test("looks for a quoted include beside the file first, and for an angled one la
     "inc/sub dir/n.idl": "const long N = 2;",
     "inc/m.idl": "const long M = 2;",
   };
-  expect(await generate(files, { inputs: ["src/a.idl"], include: ["inc"] })).toMatchObject({ Q: 1, N: 2, M: 2 });
+  expect(await generate(files, { inputs: ["src/a.idl"], include: ["inc"] })).toMatchObject({
+    Q: 1,
+    N: 2,
+    M: 2,
+  });
 });
 
 test("includes a file inside a module, and again with other macros", async () => {
   const files = {
-    "a.idl": '#define T long\nmodule a {\n#include "t.inc"\n};\n#undef T\n#define T string\nmodule b {\n#include "t.inc"\n};',
+    "a.idl":
+      '#define T long\nmodule a {\n#include "t.inc"\n};\n#undef T\n#define T string\nmodule b {\n#include "t.inc"\n};',
     "t.inc": "struct Box { T content; };",
   };
   const { a, b } = await generate(files);
@@ -101,18 +110,25 @@ test("includes a file inside a module, and again with other macros", async () =>
 
 test("starts each input with fresh macros, so a guard copied between files hides nothing", async () => {
   const guarded = (text) => `#ifndef GUARD\n#define GUARD\n${text}\n#endif`;
-  const root = await generate({ "a.idl": guarded("#define N 1\nconst long A = N;"), "b.idl": guarded("const long N = 2;") });
+  const root = await generate({
+    "a.idl": guarded("#define N 1\nconst long A = N;"),
+    "b.idl": guarded("const long N = 2;"),
+  });
   expect(root).toMatchObject({ A: 1, N: 2 });
 });
 
 test("takes files without guards that include each other, or are included many times over", async () => {
   const files = { "f0.idl": '#include "f40.idl"\nconst long C0 = 0;' };
-  for (let n = 1; n <= 40; n++) files[`f${n}.idl`] = `#include "f${n - 1}.idl"\n#include "f${n - 1}.idl"\nconst long C${n} = ${n};`;
+  for (let n = 1; n <= 40; n++)
+    files[`f${n}.idl`] = `#include "f${n - 1}.idl"\n#include "f${n - 1}.idl"\nconst long C${n} = ${n};`;
   expect(await generate(files)).toMatchObject({ C0: 0, C40: 40 });
 });
 
 test("honours #pragma once", async () => {
-  const files = { "a.idl": 'struct S {\n#include "m.inc"\n#include "m.inc"\n};', "m.inc": "#pragma once\nlong x;" };
+  const files = {
+    "a.idl": 'struct S {\n#include "m.inc"\n#include "m.inc"\n};',
+    "m.inc": "#pragma once\nlong x;",
+  };
   expect((await generate(files)).S.create()).toEqual({ x: 0 });
 });
 

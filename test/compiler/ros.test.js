@@ -9,15 +9,25 @@ import { hex } from "../support/values.js";
 const TIME = "int32 sec\nuint32 nanosec\n";
 
 test("every kind of field has the bytes that Foxglove gives it", async () => {
-  const scalars = "bool byte char int8 uint8 int16 uint16 int32 uint32 int64 uint64 float32 float64 string string<=5 Part Nothing".split(" ");
-  const fields = scalars.flatMap((type, n) => ["", "[]", "[3]", "[<=2]"].map((suffix, k) => `${type}${suffix} f${n}_${k}`)).join("\n");
+  const scalars =
+    "bool byte char int8 uint8 int16 uint16 int32 uint32 int64 uint64 float32 float64 string string<=5 Part Nothing".split(
+      " ",
+    );
+  const fields = scalars
+    .flatMap((type, n) => ["", "[]", "[3]", "[<=2]"].map((suffix, k) => `${type}${suffix} f${n}_${k}`))
+    .join("\n");
   const part = "uint8 a\nfloat64 b\nstring c";
-  const { All } = (await generate({ "p/msg/All.msg": fields, "p/msg/Part.msg": part, "p/msg/Nothing.msg": "" })).p.msg;
+  const { All } = (
+    await generate({ "p/msg/All.msg": fields, "p/msg/Part.msg": part, "p/msg/Nothing.msg": "" })
+  ).p.msg;
   const definitions = parse(`${fields}\n===\nMSG: p/Part\n${part}\n===\nMSG: p/Nothing\n`, { ros2: true });
   const [writer, reader] = [new MessageWriter(definitions), new MessageReader(definitions)];
   // Foxglove always writes 0 for an empty message.
-  const zeroed = (value) => All.fromJson(JSON.parse(JSON.stringify(All.toJson(value)).replace(/(one_member":)\d+/g, "$10")));
-  for (const value of fc.sample(valuesOf(All.descriptor, { ascii: true }), { seed: 1, numRuns: 40 }).map(zeroed)) {
+  const zeroed = (value) =>
+    All.fromJson(JSON.parse(JSON.stringify(All.toJson(value)).replace(/(one_member":)\d+/g, "$10")));
+  for (const value of fc
+    .sample(valuesOf(All.descriptor, { ascii: true }), { seed: 1, numRuns: 40 })
+    .map(zeroed)) {
     const ours = All.encode(value);
     expect(hex(writer.writeMessage(value).subarray(4))).toBe(hex(ours.subarray(4, ours.length - ours[3])));
     expect(All.create(reader.readMessage(ours))).toEqual(value);
@@ -32,7 +42,9 @@ test("a message is a final struct, with its constants beside it", async () => {
   expect(M.create()).toEqual({ range: 10, flags: [true, false] });
   expect(M.descriptor.members[0].unit).toBe("m");
   const { files } = await tryCompile({ "p/msg/M.msg": text });
-  expect(files.get("p/msg/index.ts")).toMatch(/\/\*\* About it\. \*\/\nexport interface M.*How far \[m\]\n +\* and more/s);
+  expect(files.get("p/msg/index.ts")).toMatch(
+    /\/\*\* About it\. \*\/\nexport interface M.*How far \[m\]\n +\* and more/s,
+  );
 });
 
 test("a wstring takes four bytes a unit, and IDL matches that under the dialect option", async () => {
@@ -44,16 +56,33 @@ test("a wstring takes four bytes a unit, and IDL matches that under the dialect 
 });
 
 test("services and actions hold their messages", async () => {
-  const { p } = await generate({ "p/srv/Add.srv": "int64 a\n---\nuint8 OK=1\n", "p/action/Go.action": "---\nint32 done\n---\nfloat32 part" });
-  expect(p.srv.Add).toEqual({ kind: "service", typeName: "p::srv::Add", Request: p.srv.Add_Request, Response: p.srv.Add_Response });
+  const { p } = await generate({
+    "p/srv/Add.srv": "int64 a\n---\nuint8 OK=1\n",
+    "p/action/Go.action": "---\nint32 done\n---\nfloat32 part",
+  });
+  expect(p.srv.Add).toEqual({
+    kind: "service",
+    typeName: "p::srv::Add",
+    Request: p.srv.Add_Request,
+    Response: p.srv.Add_Response,
+  });
   expect(p.srv.Add_Response_Constants.OK).toBe(1);
   expect(hex(p.srv.Add_Response.encode({}))).toBe("0001000300000000");
-  expect(p.action.Go).toMatchObject({ kind: "action", Goal: p.action.Go_Goal, Result: p.action.Go_Result, Feedback: p.action.Go_Feedback });
+  expect(p.action.Go).toMatchObject({
+    kind: "action",
+    Goal: p.action.Go_Goal,
+    Result: p.action.Go_Result,
+    Feedback: p.action.Go_Feedback,
+  });
 });
 
 test("package.xml names the package", async () => {
   const manifest = "<package><!-- <name>old</name> --><name> robot_msgs </name></package>";
-  const root = await generate({ "robot-main/package.xml": manifest, "robot-main/msg/sub/A.msg": "robot_msgs/B b", "robot-main/msg/B.msg": "" });
+  const root = await generate({
+    "robot-main/package.xml": manifest,
+    "robot-main/msg/sub/A.msg": "robot_msgs/B b",
+    "robot-main/msg/B.msg": "",
+  });
   expect(Object.keys(root.robot_msgs.msg)).toEqual(["A", "B"]);
 });
 
@@ -64,7 +93,11 @@ test.each([
   ["a repository", "src/rcl_interfaces/builtin_interfaces/msg/Time.msg", "src"],
   ["the package itself", "x/builtin_interfaces/msg/Time.msg", "x/builtin_interfaces"],
 ])("finds only the messages that are used, in %s", async (_, file, folder) => {
-  const files = { "ws/p/msg/M.msg": "builtin_interfaces/Time stamp", [file]: TIME, [file.replace("Time", "Broken")]: "?" };
+  const files = {
+    "ws/p/msg/M.msg": "builtin_interfaces/Time stamp",
+    [file]: TIME,
+    [file.replace("Time", "Broken")]: "?",
+  };
   const root = await generate(files, { inputs: ["ws/p"], include: [folder] });
   expect(root.p.msg.M.create()).toEqual({ stamp: { sec: 0, nanosec: 0 } });
   expect(Object.keys(root.builtin_interfaces.msg)).toEqual(["Time"]);
@@ -74,19 +107,29 @@ test("IDL and ROS files can use each other, and a type that comes as both is fin
   const idl = (name, body) => `module q { module msg { struct ${name} { ${body} }; }; };`;
   const files = {
     "p/msg/M.msg": "q/OnlyIdl a\nq/Both b",
-    "p/a.idl": '#include "q/msg/Both.idl"\n#include "q/msg/OnlyMsg.idl"\nstruct S { q::msg::Both a; q::msg::OnlyMsg b; };',
+    "p/a.idl":
+      '#include "q/msg/Both.idl"\n#include "q/msg/OnlyMsg.idl"\nstruct S { q::msg::Both a; q::msg::OnlyMsg b; };',
     "share/q/msg/OnlyIdl.idl": idl("OnlyIdl", "short x;"),
     "share/q/msg/OnlyMsg.msg": "bool y",
     "share/q/msg/Both.msg": "float64[2] z",
-    "share/q/msg/Both.idl": "module q { module msg { typedef double double__2[2]; struct Both { double__2 z; }; }; };",
+    "share/q/msg/Both.idl":
+      "module q { module msg { typedef double double__2[2]; struct Both { double__2 z; }; }; };",
   };
   const { p, q, S } = await generate(files, { inputs: ["p"], include: ["share"] });
-  expect([p.msg.M.create().a, S.create().b, q.msg.Both.extensibility]).toEqual([{ x: 0 }, { y: false }, "final"]);
+  expect([p.msg.M.create().a, S.create().b, q.msg.Both.extensibility]).toEqual([
+    { x: 0 },
+    { y: false },
+    "final",
+  ]);
 });
 
 test("an installed package as input is read once, not once for each form", async () => {
   const files = { "p/srv/S.srv": "---", "p/srv/S.idl": "broken", "p/srv/S_Request.msg": "broken" };
-  expect(Object.keys((await generate(files, { inputs: ["p"] })).p.srv)).toEqual(["S", "S_Request", "S_Response"]);
+  expect(Object.keys((await generate(files, { inputs: ["p"] })).p.srv)).toEqual([
+    "S",
+    "S_Request",
+    "S_Response",
+  ]);
 });
 
 test("ROS 1's names for time and headers are read as ROS 2's, with a warning", async () => {

@@ -2,7 +2,8 @@ import { expect, test } from "vitest";
 import { succeeded, tryCompile } from "../support/compile.js";
 
 const SOURCES = {
-  "a.idl": '#define N \\\n 2\n/// Température – “in” €\nstruct S {\n  long id; //@key\n  @default("é") string<N> t; // µ\n};\n',
+  "a.idl":
+    '#define N \\\n 2\n/// Température – “in” €\nstruct S {\n  long id; //@key\n  @default("é") string<N> t; // µ\n};\n',
   "p/msg/M.msg": '# Température – “in” €\n\nint32 LIMIT = 2\nstring s "é" # µ\n',
 };
 
@@ -14,7 +15,8 @@ const WAYS = {
   "UTF-16": (text) => utf16(`\ufeff${text}`),
   "big-endian UTF-16": (text) => utf16(`\ufeff${text}`).swap16(),
   "UTF-16 with no mark": utf16,
-  "Windows-1252": (text) => Uint8Array.from(text, (character) => WINDOWS_1252[character] ?? character.charCodeAt(0)),
+  "Windows-1252": (text) =>
+    Uint8Array.from(text, (character) => WINDOWS_1252[character] ?? character.charCodeAt(0)),
   CRLF: (text) => text.replaceAll("\n", "\r\n"),
   CR: (text) => text.replaceAll("\n", "\r"),
   "no-break spaces": (text) => text.replaceAll(" ", "\u00a0"),
@@ -31,7 +33,10 @@ test.each(Object.entries(WAYS))("files saved with %s give the same output", asyn
 });
 
 test("paths may have capitals, spaces, accents and backslashes", async () => {
-  const clean = await output({ "a.idl": '#include "b.idl"\nstruct S { T x; };', "b.idl": "struct T { long y; };" });
+  const clean = await output({
+    "a.idl": '#include "b.idl"\nstruct S { T x; };',
+    "b.idl": "struct T { long y; };",
+  });
   const files = {
     "my types/MAIN.IDL": '#include "..\\données\\new\\t.idl"\nstruct S { T x; };',
     ["données/new/t.idl".normalize("NFD")]: "struct T { long y; };",
@@ -40,8 +45,13 @@ test("paths may have capitals, spaces, accents and backslashes", async () => {
 });
 
 test("an include that differs only in letter case is told so", async () => {
-  const { diagnostics } = await tryCompile({ "a.idl": '#include "Sub/Types.idl"', "sub/types.IDL": "" }, { inputs: ["a.idl"] });
-  expect(diagnostics).toMatchObject([{ code: "include-case", line: 1, message: expect.stringMatching(/sub\/types.IDL.*letter case/) }]);
+  const { diagnostics } = await tryCompile(
+    { "a.idl": '#include "Sub/Types.idl"', "sub/types.IDL": "" },
+    { inputs: ["a.idl"] },
+  );
+  expect(diagnostics).toMatchObject([
+    { code: "include-case", line: 1, message: expect.stringMatching(/sub\/types.IDL.*letter case/) },
+  ]);
 });
 
 test("a file that is not text is refused", async () => {

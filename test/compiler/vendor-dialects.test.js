@@ -6,7 +6,8 @@ const keysOf = (type) => Object.keys(type.key(type.create()));
 
 describe("RTI Connext", () => {
   test("comment annotations give the same keys and bytes as the standard ones", async () => {
-    const { rti, omg } = await generate(`
+    const { rti, omg } = await generate(
+      `
       module rti {
         struct S {
           long a; //@key
@@ -25,7 +26,9 @@ describe("RTI Connext", () => {
       };
       module omg {
         @mutable @nested struct S { @key @id(20) long a; @key string<8> b; @optional short c; @id(5) @key double d; long e; };
-      };`, { strict: true });
+      };`,
+      { strict: true },
+    );
     const value = { a: 1, b: "two", c: 3, d: 4, e: 5 };
     expect(rti.S.encode(value)).toEqual(omg.S.encode(value));
     expect(rti.S.keyHash(value)).toEqual(omg.S.keyHash(value));
@@ -34,7 +37,8 @@ describe("RTI Connext", () => {
   });
 
   test("a comment that only looks like an annotation has no effect, and says so where it may mislead", async () => {
-    const source = "struct S {\n long a; // @key\n long b;\n //@key long old;\n //@optional\n long c; /* @key */\n};";
+    const source =
+      "struct S {\n long a; // @key\n long b;\n //@key long old;\n //@optional\n long c; /* @key */\n};";
     expect(await diagnose(source)).toEqual(["2:10 doubtful-comment", "5:2 doubtful-comment"]);
     const { S } = await generate(source, { strict: true });
     expect([S.hasKey, S.create()]).toEqual([false, { a: 0, b: 0, c: 0 }]);
@@ -50,7 +54,12 @@ describe("RTI Connext", () => {
   });
 
   test("enumerators take values after `=`", async () => {
-    expect((await generate("enum E { A = 5, B, C = A + 10, D = 0x20 };")).E).toEqual({ A: 5, B: 6, C: 15, D: 32 });
+    expect((await generate("enum E { A = 5, B, C = A + 10, D = 0x20 };")).E).toEqual({
+      A: 5,
+      B: 6,
+      C: 15,
+      D: 32,
+    });
   });
 });
 
@@ -58,7 +67,8 @@ describe("key pragmas", () => {
   const place = "struct Place { short x; short y; string note; };";
 
   test("OpenDDS's add up, from any scope", async () => {
-    const { m } = await generate(`
+    const { m } = await generate(
+      `
       module m {
         ${place}
         #pragma DCPS_DATA_TYPE "m::S"
@@ -66,7 +76,9 @@ describe("key pragmas", () => {
         struct S { Place at; long level; long id; };
         #pragma DCPS_DATA_TYPE "m::Place"
       };
-      #pragma DCPS_DATA_KEY "m::S id"`, { strict: true });
+      #pragma DCPS_DATA_KEY "m::S id"`,
+      { strict: true },
+    );
     const value = { at: { x: 1, y: 2, note: "" }, level: 3, id: 4 };
     expect(m.S.key(value)).toEqual({ at: { y: 2 }, id: 4 });
     expect(hex(m.S.keyHash(value))).toBe("00020000000000040000000000000000");
@@ -87,22 +99,28 @@ describe("key pragmas", () => {
   });
 
   test("of two keylists that differ the later counts, and beside @key neither does", async () => {
-    const source = "struct S { long a, b; };\n#pragma keylist S a\n#pragma keylist S b\nstruct T { @key long a; long b; };\n#pragma keylist T gone";
+    const source =
+      "struct S { long a, b; };\n#pragma keylist S a\n#pragma keylist S b\nstruct T { @key long a; long b; };\n#pragma keylist T gone";
     expect(await diagnose(source)).toEqual(["3:17 conflicting-keys", "5:17 conflicting-keys"]);
     const { S, T } = await generate(source);
     expect([keysOf(S), keysOf(T)]).toEqual([["b"], ["a"]]);
   });
 
   test("a derived struct inherits a keylist", async () => {
-    const { D } = await generate("struct B { long id, x; };\n#pragma keylist B id\nstruct D : B { long y; };");
+    const { D } = await generate(
+      "struct B { long id, x; };\n#pragma keylist B id\nstruct D : B { long y; };",
+    );
     expect(keysOf(D)).toEqual(["id"]);
   });
 });
 
 test("OpenDDS's annotations take effect", async () => {
-  const { S, Outer } = await generate(`
+  const { S, Outer } = await generate(
+    `
     @OpenDDS::data_representation(XCDR2) @OpenDDS::no_init_before_deserialize @final struct S { long a; @key(FALSE) long b; };
-    @topic(platform = "DDS") struct Outer { @Key S inner; };`, { strict: true });
+    @topic(platform = "DDS") struct Outer { @Key S inner; };`,
+    { strict: true },
+  );
   expect([S.defaultEncoding, Outer.key(Outer.create())]).toEqual(["xcdr2", { inner: { a: 0 } }]);
 });
 
@@ -119,7 +137,11 @@ test("ROS's IDL has keywords as members, tuples as defaults and comments in @ver
       struct X_Response { uint8 structure_needs_at_least_one_member; };
     }; };`;
   const { X } = (await generate(source, { strict: true })).p.srv;
-  expect(X.Request.create()).toEqual({ default: [true, false], sequence: ["a, b", ""], module: Float64Array.of(1.5) });
+  expect(X.Request.create()).toEqual({
+    default: [true, false],
+    sequence: ["a, b", ""],
+    module: Float64Array.of(1.5),
+  });
   expect(hex(X.Response.encode({}))).toBe("0001000300000000");
   expect((await tryCompile(source)).files.get("p/srv/index.ts")).toMatch(/\* one\n +\* two/);
 });
@@ -145,13 +167,19 @@ describe("what breaks the standard but has one meaning is a warning, and under -
     ["module m { typedef long m; struct S { m::m x; }; };", "name-clash"],
     ["typedef octet uint8; struct S { uint8 x; };", "name-clash"],
     ["enum E { A }; enum F { A }; union U switch (F) { case A: long x; };", "name-clash"],
-    ["union U switch (boolean) { case TRUE: long a; case FALSE: long b; default: long c; };", "unreachable-default"],
+    [
+      "union U switch (boolean) { case TRUE: long a; case FALSE: long b; default: long c; };",
+      "unreachable-default",
+    ],
     ["@key struct S { long x; };", "misplaced-annotation"],
     ["struct S { long x; @key };", "misplaced-annotation"],
     ["struct S { char x[4]; };\n#pragma cats S x", "ignored-pragma"],
     ["component C { provides Foo f; }; home H manages C { }; struct S { long port; };", "skipped-construct"],
     ['import ::Other; typeprefix m "x"; eventtype V { public long x; };', "skipped-construct"],
-    ["valuetype Boxed string; abstract valuetype V { void f(); }; interface I { V g(in Boxed b); };", "skipped-construct"],
+    [
+      "valuetype Boxed string; abstract valuetype V { void f(); }; interface I { V g(in Boxed b); };",
+      "skipped-construct",
+    ],
     ["module M<typename T> { struct S { T x; }; }; module M<long> Longs;", "skipped-construct"],
     [{ "a.idl": "struct S { T x; };", "b.idl": "struct T { long y; };" }, "missing-include"],
   ])("%j", async (source, code) => {

@@ -74,7 +74,10 @@ describe("a value that does not fit", () => {
     [{ table: { a: 1 } }, "All.table: expected a Map, got an object"],
     [{ table: new Map([["a", "b"]]) }, "All.table[0]: expected an integer"],
     [{ pick: { case: "c", value: 1 } }, "All.pick: expected a discriminator, or one of the cases a, b"],
-    [{ pick: { case: "a", discriminator: 3, value: 1 } }, 'All.pick: discriminator 3 selects "b", but case is "a"'],
+    [
+      { pick: { case: "a", discriminator: 3, value: 1 } },
+      'All.pick: discriminator 3 selects "b", but case is "a"',
+    ],
     [{ pick: { case: "b", value: 1 } }, "All.pick.b: expected a string"],
     [{ pick: { discriminator: 9, value: 1 } }, "All.pick: expected no value"],
     [{ pick: null }, "All.pick: expected an object, got null"],
@@ -84,12 +87,15 @@ describe("a value that does not fit", () => {
     [{ price: "100" }, "All.price: expected a decimal string"],
   ])("%o", (change, message) => {
     const value = { ...root.All.create(), ...change };
-    for (const method of ["encode", "serializedSize", "toJson"]) expect(failure(() => root.All[method](value))).toContain(message);
+    for (const method of ["encode", "serializedSize", "toJson"])
+      expect(failure(() => root.All[method](value))).toContain(message);
   });
 
   test("is found deep inside, with its path as a property", () => {
     const path = root.Path.create({ poses: [{}, {}, {}, { header: { frame_id: 5 } }] });
-    expect(() => root.Path.encode(path)).toThrow(expect.objectContaining({ path: "Path.poses[3].header.frame_id", reason: "expected a string, got 5" }));
+    expect(() => root.Path.encode(path)).toThrow(
+      expect.objectContaining({ path: "Path.poses[3].header.frame_id", reason: "expected a string, got 5" }),
+    );
   });
 
   test("is also a wrong option, a missing key or a circle", () => {
@@ -99,7 +105,8 @@ describe("a value that does not fit", () => {
     expect(failure(() => root.Text.encode({ s: "" }, { endianness: "LE" }))).toContain("endianness");
     expect(failure(() => root.Text.decode(bytes("00010000"), { dialect: "rti" }))).toContain("dialect");
     expect(failure(() => root.Keyed.keyHash({}))).toContain("Keyed.id: missing");
-    for (const method of ["encode", "create", "toJson", "fromJson"]) expect(failure(() => root.Link[method](circle))).toContain("circular");
+    for (const method of ["encode", "create", "toJson", "fromJson"])
+      expect(failure(() => root.Link[method](circle))).toContain("circular");
   });
 });
 
@@ -131,19 +138,34 @@ describe("bytes that do not parse", () => {
   test("include every shortening of a final type", () => {
     const whole = root.All.encode(root.All.create({ word: "abc", data: [1] }));
     const sample = Uint8Array.from(whole.subarray(0, whole.length - whole[3])).fill(0, 3, 4);
-    for (let length = 0; length < sample.length; length++) failure(() => root.All.decode(sample.subarray(0, length)));
+    for (let length = 0; length < sample.length; length++)
+      failure(() => root.All.decode(sample.subarray(0, length)));
     expect(root.All.decode(sample).word).toBe("abc");
   });
 });
 
 describe("shared memory", () => {
   test("a later call never changes an earlier result", () => {
-    const values = Array.from({ length: 400 }, (_, n) => ({ values: new Float64Array((n * 997) % (n % 50 ? 90 : 70_000)).fill(n), raw: Uint8Array.of(n) }));
-    const encoded = values.map((value, n) => root.Samples.encode(value, { endianness: n % 3 ? "little" : "big", encoding: n % 2 ? "xcdr1" : "xcdr2" }));
+    const values = Array.from({ length: 400 }, (_, n) => ({
+      values: new Float64Array((n * 997) % (n % 50 ? 90 : 70_000)).fill(n),
+      raw: Uint8Array.of(n),
+    }));
+    const encoded = values.map((value, n) =>
+      root.Samples.encode(value, {
+        endianness: n % 3 ? "little" : "big",
+        encoding: n % 2 ? "xcdr1" : "xcdr2",
+      }),
+    );
     const decoded = encoded.map((sample) => root.Samples.decode(sample));
     failure(() => root.Samples.encode({ values: new Float64Array(99).fill(1) }));
-    expect(decoded.map(({ values: items }) => hex(items.buffer.slice(items.byteOffset, items.byteOffset + items.byteLength)))).toEqual(values.map((value) => hex(value.values.buffer)));
-    expect(encoded.map((sample) => root.Samples.decode(sample).raw[0])).toEqual(values.map(({ raw }) => raw[0]));
+    expect(
+      decoded.map(({ values: items }) =>
+        hex(items.buffer.slice(items.byteOffset, items.byteOffset + items.byteLength)),
+      ),
+    ).toEqual(values.map((value) => hex(value.values.buffer)));
+    expect(encoded.map((sample) => root.Samples.decode(sample).raw[0])).toEqual(
+      values.map(({ raw }) => raw[0]),
+    );
   });
 
   test("padding is zero after a failure, and in a large or a used buffer", () => {
@@ -155,14 +177,19 @@ describe("shared memory", () => {
     expect(root.Odd.encodeInto({ a: 1, b: 0 }, target)).toBe(20);
     expect(hex(target)).toBe(`${padded}ffff`);
     for (let round = 0; round < 20; round++) {
-      const large = root.Samples.encode({ values: new Float64Array(80_000).fill(NaN), raw: Uint8Array.of(9) });
+      const large = root.Samples.encode({
+        values: new Float64Array(80_000).fill(NaN),
+        raw: Uint8Array.of(9),
+      });
       expect([hex(large.subarray(8, 12)), hex(large.subarray(-8))]).toEqual(["00000000", "0100000009000000"]);
     }
   });
 
   test("a target that is too small is left untouched", () => {
     const target = new Uint8Array(19).fill(1);
-    expect(failure(() => root.Odd.encodeInto({ a: 2, b: 0 }, target))).toBe("Odd: the sample needs 20 bytes, but the target has 19");
+    expect(failure(() => root.Odd.encodeInto({ a: 2, b: 0 }, target))).toBe(
+      "Odd: the sample needs 20 bytes, but the target has 19",
+    );
     expect(target).toEqual(new Uint8Array(19).fill(1));
   });
 
@@ -180,9 +207,15 @@ describe("shared memory", () => {
 
   test("goes on after a result's buffer is transferred away, or a getter encodes", () => {
     const sample = () => root.Samples.encode({ values: Float64Array.of(1), raw: Uint8Array.of(2) });
-    for (const { buffer } of [sample(), root.Samples.decode(sample()).raw]) structuredClone(buffer, { transfer: [buffer] });
+    for (const { buffer } of [sample(), root.Samples.decode(sample()).raw])
+      structuredClone(buffer, { transfer: [buffer] });
     expect(root.Samples.decode(sample()).raw).toEqual(Uint8Array.of(2));
-    const nested = { a: 1, get b() { return sample().length; } };
+    const nested = {
+      a: 1,
+      get b() {
+        return sample().length;
+      },
+    };
     expect(root.Odd.decode(root.Odd.encode(nested))).toEqual({ a: 1, b: 28 });
   });
 
@@ -197,10 +230,17 @@ describe("shared memory", () => {
   });
 
   test("remembered strings are never mixed up", () => {
-    const texts = Array.from({ length: 30_000 }, (_, n) => `${"ab é".repeat(n % 19).slice(0, n % 67)}${n % 5000}`);
+    const texts = Array.from(
+      { length: 30_000 },
+      (_, n) => `${"ab é".repeat(n % 19).slice(0, n % 67)}${n % 5000}`,
+    );
     const wrong = texts.filter((s, n) => {
       const sample = root.Text.encode({ s }, { endianness: n % 7 ? "little" : "big" });
-      return !hex(sample).slice(16).startsWith(hex(Buffer.from(`${s}\0`))) || root.Text.decode(sample).s !== s;
+      return (
+        !hex(sample)
+          .slice(16)
+          .startsWith(hex(Buffer.from(`${s}\0`))) || root.Text.decode(sample).s !== s
+      );
     });
     expect(wrong).toEqual([]);
   });
@@ -223,22 +263,62 @@ test.each([
 });
 
 test("an older appendable sample takes defaults, but never from its padding", () => {
-  expect(root.Keyed.decode(bytes("00010002 01000000 02000000 6100 0000"))).toEqual({ before: 1, id: "a", after: 7 });
+  expect(root.Keyed.decode(bytes("00010002 01000000 02000000 6100 0000"))).toEqual({
+    before: 1,
+    id: "a",
+    after: 7,
+  });
 });
 
 test("a type without a key has an empty one", () => {
   const { Odd } = root;
-  expect([Odd.hasKey, Odd.key(Odd.create()), hex(Odd.keyHash(Odd.create()))]).toEqual([false, {}, "00".repeat(16)]);
+  expect([Odd.hasKey, Odd.key(Odd.create()), hex(Odd.keyHash(Odd.create()))]).toEqual([
+    false,
+    {},
+    "00".repeat(16),
+  ]);
 });
 
 describe("JSON", () => {
-  const change = { big: -(2n ** 63n), single: -0, real: NaN, height: 5, pair: [Infinity, 1], table: [["k", 1]], pick: { case: "a", discriminator: 2 } };
+  const change = {
+    big: -(2n ** 63n),
+    single: -0,
+    real: NaN,
+    height: 5,
+    pair: [Infinity, 1],
+    table: [["k", 1]],
+    pick: { case: "a", discriminator: 2 },
+  };
 
   test("has a form that is stored, and so must not change", () => {
     const stored = {
-      ...{ flag: false, raw: 0, tiny: 0, letter: "\0", count: 0, big: "-9223372036854775808", single: "-0", real: "NaN" },
-      ...{ word: "", wide: "", height: "HIGH", ways: 0, packed: { a: 0, b: 0 }, data: [], pair: ["Infinity", 1], names: ["", ""] },
-      ...{ table: [["k", 1]], pick: { case: "a", discriminator: 2, value: 0 }, digit: 1, shares: [], price: "0.00" },
+      ...{
+        flag: false,
+        raw: 0,
+        tiny: 0,
+        letter: "\0",
+        count: 0,
+        big: "-9223372036854775808",
+        single: "-0",
+        real: "NaN",
+      },
+      ...{
+        word: "",
+        wide: "",
+        height: "HIGH",
+        ways: 0,
+        packed: { a: 0, b: 0 },
+        data: [],
+        pair: ["Infinity", 1],
+        names: ["", ""],
+      },
+      ...{
+        table: [["k", 1]],
+        pick: { case: "a", discriminator: 2, value: 0 },
+        digit: 1,
+        shares: [],
+        price: "0.00",
+      },
     };
     expect(root.All.toJson(root.All.create(change))).toStrictEqual(stored);
     expect(root.All.fromJson(stored)).toStrictEqual(root.All.create(change));
@@ -254,6 +334,8 @@ describe("JSON", () => {
     [{ rwa: 1 }, "All.rwa: the type has no such member"],
     [JSON.parse('{ "__proto__": { "polluted": 1 } }'), "All.__proto__: the type has no such member"],
   ])("refuses %j", (wrong, message) => {
-    expect(failure(() => root.All.fromJson({ ...root.All.toJson(root.All.create()), ...wrong }))).toContain(message);
+    expect(failure(() => root.All.fromJson({ ...root.All.toJson(root.All.create()), ...wrong }))).toContain(
+      message,
+    );
   });
 });

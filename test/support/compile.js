@@ -11,7 +11,8 @@ export function tryCompile(source, options = {}) {
 }
 
 export function succeeded(result) {
-  if (!result.ok) throw new Error(result.diagnostics.map((diagnostic) => formatDiagnostic(diagnostic)).join("\n"));
+  if (!result.ok)
+    throw new Error(result.diagnostics.map((diagnostic) => formatDiagnostic(diagnostic)).join("\n"));
   return result;
 }
 
@@ -24,7 +25,9 @@ export async function generate(source, options) {
 
 /** Each diagnostic as `line:column code`. */
 export async function diagnose(source, options) {
-  return (await tryCompile(source, options)).diagnostics.map(({ line, column, code }) => `${line}:${column} ${code}`);
+  return (await tryCompile(source, options)).diagnostics.map(
+    ({ line, column, code }) => `${line}:${column} ${code}`,
+  );
 }
 
 export const STRICTEST = {
@@ -48,7 +51,10 @@ const parsed = new Map();
 
 /** Throws unless the files, by path, compile under the strictest settings that a user may have. */
 export function typeCheck(files) {
-  const { options } = ts.convertCompilerOptionsFromJson({ ...STRICTEST, skipLibCheck: true, noEmit: true }, ROOT);
+  const { options } = ts.convertCompilerOptionsFromJson(
+    { ...STRICTEST, skipLibCheck: true, noEmit: true },
+    ROOT,
+  );
   // Inside the package, so that `idl2ts/cdr` resolves. Nothing is written there.
   const virtual = new Map([...files].map(([name, text]) => [path.join(ROOT, "virtual", name), text]));
   const disk = ts.createCompilerHost(options);

@@ -33,16 +33,36 @@ class Author {
   }
 
   write(count) {
-    const kinds = ["enum", "bitmask", "bitset", "typedef", "union", "union", "struct", "struct", "struct", "struct", "struct"];
+    const kinds = [
+      "enum",
+      "bitmask",
+      "bitset",
+      "typedef",
+      "union",
+      "union",
+      "struct",
+      "struct",
+      "struct",
+      "struct",
+      "struct",
+    ];
     const blocks = Array.from({ length: count }, (_, index) => {
       const kind = this.pick(kinds.filter(this.has));
       const module = this.pick(["left", "right"]);
-      const declaration = { name: `T${index}`, scoped: `::${module}::T${index}`, kind, keyable: true, weight: 1 };
+      const declaration = {
+        name: `T${index}`,
+        scoped: `::${module}::T${index}`,
+        kind,
+        keyable: true,
+        weight: 1,
+      };
       const text = this[kind](declaration);
       this.known.push(declaration);
       return `module ${module} { ${text} };\n`;
     });
-    const names = this.known.filter(({ kind }) => kind === "struct" || kind === "union").map(({ scoped }) => scoped.slice(2));
+    const names = this.known
+      .filter(({ kind }) => kind === "struct" || kind === "union")
+      .map(({ scoped }) => scoped.slice(2));
     return { idl: blocks.join(""), names };
   }
 
@@ -60,8 +80,11 @@ class Author {
       owner.keyable &&= this.has("sequence keys");
       return `sequence<${this.type(owner, depth + 1)}${this.pick(["", ", 3"])} >`;
     }
-    if (depth < 2 && this.chance(7, "map")) return `map<${this.pick(["int16", "uint64", "string"])}, ${this.type(owner, depth + 1)} >`;
-    const rare = ["int8", "uint8", "wchar", "wstring", "long double", "fixed<7,2>", "fixed<4,0>"].filter((name) => this.has(name.split("<")[0]));
+    if (depth < 2 && this.chance(7, "map"))
+      return `map<${this.pick(["int16", "uint64", "string"])}, ${this.type(owner, depth + 1)} >`;
+    const rare = ["int8", "uint8", "wchar", "wstring", "long double", "fixed<7,2>", "fixed<4,0>"].filter(
+      (name) => this.has(name.split("<")[0]),
+    );
     return this.pick(rare.length > 0 && this.chance(20) ? rare : PLAIN);
   }
 
@@ -76,7 +99,11 @@ class Author {
 
   enum({ name }) {
     let value = this.chance(20, "negative enumerators") ? -3 : 0;
-    const items = this.list(1, 4, (index) => `@value(${(value += this.pick([1, 1, 9])) - 1}) ${name}_${index}`);
+    const items = this.list(
+      1,
+      4,
+      (index) => `@value(${(value += this.pick([1, 1, 9])) - 1}) ${name}_${index}`,
+    );
     return `@bit_bound(${this.pick([8, 16, 32])}) enum ${name} { ${items.join(", ")} };`;
   }
 
@@ -98,12 +125,24 @@ class Author {
   }
 
   union(declaration) {
-    const extensibility = this.pick(["final", "appendable", "mutable"].filter((kind) => this.has(`${kind} unions`)));
+    const extensibility = this.pick(
+      ["final", "appendable", "mutable"].filter((kind) => this.has(`${kind} unions`)),
+    );
     const enums = this.known.filter(({ kind }) => kind === "enum");
     const onEnum = enums.length > 0 && this.chance(25) ? this.pick(enums) : undefined;
-    const type = onEnum?.scoped ?? this.pick([...INTEGERS.filter((name) => this.has("wide discriminators") || !name.endsWith("64")), "boolean", "char"]);
-    const labels = onEnum ? [`${onEnum.scoped}_0`] : ({ boolean: ["TRUE"], char: ["'a'", "'b'", "'c'"] }[type] ?? ["0", "1: case 2", "100"]);
-    const cases = labels.slice(0, this.number(1, 3)).map((label, index) => `case ${label}: ${this.declarator(declaration, `c${index}`).text}`);
+    const type =
+      onEnum?.scoped ??
+      this.pick([
+        ...INTEGERS.filter((name) => this.has("wide discriminators") || !name.endsWith("64")),
+        "boolean",
+        "char",
+      ]);
+    const labels = onEnum
+      ? [`${onEnum.scoped}_0`]
+      : ({ boolean: ["TRUE"], char: ["'a'", "'b'", "'c'"] }[type] ?? ["0", "1: case 2", "100"]);
+    const cases = labels
+      .slice(0, this.number(1, 3))
+      .map((label, index) => `case ${label}: ${this.declarator(declaration, `c${index}`).text}`);
     if (!onEnum && this.chance(30)) cases.push(`default: ${this.declarator(declaration, "other").text}`);
     declaration.keyable = this.has("union keys");
     return `@${extensibility} union ${declaration.name} switch (${type}) { ${cases.join(" ")} };`;

@@ -4,7 +4,8 @@
 import { membersOf, resolve } from "./descriptors.js";
 
 const SIZES = { boolean: 1, octet: 1, char: 1, wchar: 2, float: 4, double: 8, "long double": 16 };
-const primitiveSize = (kind) => SIZES[kind] ?? (/^u?int/.test(kind) ? Number(kind.replace(/\D+/, "")) / 8 : undefined);
+const primitiveSize = (kind) =>
+  SIZES[kind] ?? (/^u?int/.test(kind) ? Number(kind.replace(/\D+/, "")) / 8 : undefined);
 const holderSize = (bits) => [1, 2, 4, 8].find((size) => size * 8 >= bits);
 
 function binary128(value) {
@@ -23,7 +24,11 @@ function bitsOf(type, value) {
   if (type.kind === "double") return (view.setFloat64(0, value), view.getBigUint64(0));
   if (type.kind === "long double") return binary128(value);
   if (type.kind !== "bitset") return typeof value === "string" ? value.charCodeAt(0) : value;
-  return type.fields.reduce((bits, { name, width, position }) => bits | (BigInt.asUintN(width, BigInt(value[name])) << BigInt(position)), 0n);
+  return type.fields.reduce(
+    (bits, { name, width, position }) =>
+      bits | (BigInt.asUintN(width, BigInt(value[name])) << BigInt(position)),
+    0n,
+  );
 }
 
 class Stream {
@@ -35,7 +40,9 @@ class Stream {
   }
 
   bytesOf(value, size) {
-    const bytes = Array.from({ length: size }, (_, index) => Number((BigInt(value) >> BigInt(8 * index)) & 255n));
+    const bytes = Array.from({ length: size }, (_, index) =>
+      Number((BigInt(value) >> BigInt(8 * index)) & 255n),
+    );
     return this.little ? bytes : bytes.reverse();
   }
 
@@ -63,7 +70,18 @@ class Stream {
     write(inner);
     const { length } = inner.out;
     const flag = mustUnderstand ? 0x4000 : 0;
-    const header = id <= 0x3f00 && length <= 0xffff ? [[id | flag, 2], [length, 2]] : [[0x3f01 | flag, 2], [8, 2], [id, 4], [length, 4]];
+    const header =
+      id <= 0x3f00 && length <= 0xffff
+        ? [
+            [id | flag, 2],
+            [length, 2],
+          ]
+        : [
+            [0x3f01 | flag, 2],
+            [8, 2],
+            [id, 4],
+            [length, 4],
+          ];
     for (const [value, size] of header) this.integer(value, size);
     this.out = this.out.concat(inner.out);
   }
@@ -95,24 +113,33 @@ class Stream {
     if (type.kind.endsWith("string")) return 5;
     if (!["sequence", "array", "map"].includes(type.kind)) return 4;
     if (this.hasDelimiter(type)) return 5;
-    return (type.kind === "sequence" && { 1: 5, 4: 6, 8: 7 }[this.scalarSize(this.declared(type.element))]) || 4;
+    return (
+      (type.kind === "sequence" && { 1: 5, 4: 6, 8: 7 }[this.scalarSize(this.declared(type.element))]) || 4
+    );
   }
 
   value(reference, value) {
     const type = this.declared(reference);
     if (this.scalarSize(type)) return this.integer(bitsOf(type, value), this.scalarSize(type));
-    if (type.members) return this.delimited(type.extensibility !== "final", () => this.aggregate(type, value));
-    if (type.kind === "string") return this.counted(() => Buffer.from(`${value}\0`).forEach((byte) => this.out.push(byte)));
-    if (type.kind === "wstring") return this.counted(() => value.split("").forEach((unit) => this.integer(unit.charCodeAt(0), 2)));
+    if (type.members)
+      return this.delimited(type.extensibility !== "final", () => this.aggregate(type, value));
+    if (type.kind === "string")
+      return this.counted(() => Buffer.from(`${value}\0`).forEach((byte) => this.out.push(byte)));
+    if (type.kind === "wstring")
+      return this.counted(() => value.split("").forEach((unit) => this.integer(unit.charCodeAt(0), 2)));
     if (type.kind === "fixed") {
-      const digits = value.replace(/\D/g, "").padStart(40, "0").slice(-(type.digits | 1));
+      const digits = value
+        .replace(/\D/g, "")
+        .padStart(40, "0")
+        .slice(-(type.digits | 1));
       return this.out.push(...Buffer.from(digits + (value.startsWith("-") ? "d" : "c"), "hex"));
     }
     this.delimited(this.hasDelimiter(type), () => {
       if (type.kind === "array") return this.elements(type, value, 1);
       this.integer(value.size ?? value.length, 4);
       for (const item of value) {
-        if (type.kind === "map") [type.key, type.value].forEach((part, index) => this.value(part, item[index]));
+        if (type.kind === "map")
+          [type.key, type.value].forEach((part, index) => this.value(part, item[index]));
         else this.value(type.element, item);
       }
     });
@@ -130,8 +157,13 @@ class Stream {
   aggregate(type, value) {
     const isUnion = type.kind === "union";
     const parts = isUnion
-      ? [[{ ...type.discriminator, mustUnderstand: this.xcdr2 }, value.discriminator], ...type.members.filter(({ name }) => name === value.case).map((member) => [member, value.value])]
-      : membersOf(type, this.types).filter(({ nonSerialized }) => !nonSerialized).map((member) => [member, value[member.name]]);
+      ? [
+          [{ ...type.discriminator, mustUnderstand: this.xcdr2 }, value.discriminator],
+          ...type.members.filter(({ name }) => name === value.case).map((member) => [member, value.value]),
+        ]
+      : membersOf(type, this.types)
+          .filter(({ nonSerialized }) => !nonSerialized)
+          .map((member) => [member, value[member.name]]);
     for (const [member, item] of parts) {
       const write = (stream) => item !== undefined && stream.value(member.type, item);
       if (type.extensibility === "mutable") {
@@ -149,7 +181,11 @@ class Stream {
 export function referenceEncode(descriptor, value, { encoding, endianness = "little" }) {
   const stream = new Stream(descriptor.types, encoding === "xcdr2", endianness === "little");
   stream.value(descriptor, value);
-  const id = (stream.xcdr2 ? { final: 6, appendable: 8, mutable: 10 } : { final: 0, appendable: 0, mutable: 2 })[descriptor.extensibility];
+  const id = (
+    stream.xcdr2 ? { final: 6, appendable: 8, mutable: 10 } : { final: 0, appendable: 0, mutable: 2 }
+  )[descriptor.extensibility];
   const padding = -stream.out.length & 3;
-  return Uint8Array.from([0, id + Number(stream.little), 0, padding].concat(stream.out, Array(padding).fill(0)));
+  return Uint8Array.from(
+    [0, id + Number(stream.little), 0, padding].concat(stream.out, Array(padding).fill(0)),
+  );
 }

@@ -33,7 +33,9 @@ describe.each(fs.readdirSync(folder).filter((name) => name.endsWith(".idl")))("%
     for (const form of wire) {
       for (const offset of [0, 1, 4]) expect(type.decode(embedded(form.hex, offset))).toEqual(value);
       if (decodeOnly) continue;
-      const accepted = wire.filter((other) => other.encoding === form.encoding && other.endianness === form.endianness);
+      const accepted = wire.filter(
+        (other) => other.encoding === form.encoding && other.endianness === form.endianness,
+      );
       const encoded = hex(type.encode(value, form));
       expect(accepted.map((other) => other.hex)).toContain(encoded);
       expect(type.serializedSize(value, form)).toBe(encoded.length / 2);
@@ -51,13 +53,16 @@ describe.each(fs.readdirSync(folder).filter((name) => name.endsWith(".idl")))("%
     expect(type.create(value)).toEqual(value);
   });
 
-  test.each(serializedKeys.filter((key) => key.suite === suite))("the serialized key of $name in $encoding", (key) => {
-    const vector = cases.find(({ name }) => name === key.name);
-    const [type, value] = [lookUp(root, vector.type), fromTagged(vector.value)];
-    expect(type.decodeKey(bytes(key.hex))).toEqual(type.key(value));
-    // Cyclone DDS writes the long form of XCDR1's member headers, and we the short one.
-    if (!key.hex.includes("017f0800")) expect(hex(type.encodeKey(value, key))).toBe(key.hex);
-  });
+  test.each(serializedKeys.filter((key) => key.suite === suite))(
+    "the serialized key of $name in $encoding",
+    (key) => {
+      const vector = cases.find(({ name }) => name === key.name);
+      const [type, value] = [lookUp(root, vector.type), fromTagged(vector.value)];
+      expect(type.decodeKey(bytes(key.hex))).toEqual(type.key(value));
+      // Cyclone DDS writes the long form of XCDR1's member headers, and we the short one.
+      if (!key.hex.includes("017f0800")) expect(hex(type.encodeKey(value, key))).toBe(key.hex);
+    },
+  );
 
   test.each(rejects)("refuses $name", ({ type, wire }) => {
     for (const form of wire) expect(() => lookUp(root, type).decode(bytes(form.hex))).toThrow(CdrError);
