@@ -1,5 +1,11 @@
 import path from "node:path";
-import { type Formatter, FormatError, prettierFormatter, UNFORMATTED } from "./emit/formatting.js";
+import {
+  type Formatter,
+  FormatError,
+  prettierFormatter,
+  type Style,
+  UNFORMATTED,
+} from "./emit/formatting.js";
 import { Naming } from "./emit/names.js";
 import { layOut } from "./layout/lay-out.js";
 import { buildModel } from "./model/build-model.js";
@@ -77,8 +83,8 @@ export async function compileWith(
     const { emit } = await import("./emit/emit.js");
     const formatter: Formatter =
       config.format === false
-        ? () => Promise.resolve(UNFORMATTED)
-        : await prettierFormatter(outDir ? (file) => path.join(outDir, file) : undefined);
+        ? (): Promise<Style> => Promise.resolve(UNFORMATTED)
+        : await prettierFormatter(outDir ? (file): string => path.join(outDir, file) : undefined);
     const files = await emit(model, layouts, {
       naming,
       formatter,

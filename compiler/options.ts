@@ -41,10 +41,10 @@ const isRecord = (value: unknown): value is object =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 const oneOf = (words: readonly string[]): Rule => [
   `one of "${words.join('", "')}"`,
-  (value) => words.includes(value as string),
+  (value): boolean => words.includes(value as string),
 ];
-const PATHS: Rule = ["an array of paths", (value) => Array.isArray(value) && value.every(isText)];
-const FLAG: Rule = ["true or false", (value) => typeof value === "boolean"];
+const PATHS: Rule = ["an array of paths", (value): boolean => Array.isArray(value) && value.every(isText)];
+const FLAG: Rule = ["true or false", (value): boolean => typeof value === "boolean"];
 
 const isMacro = ([name, value]: [string, unknown]): boolean =>
   /^[A-Za-z_]\w*(\([\w, .]*\))?$/.test(name) &&
@@ -56,7 +56,7 @@ const RULES: Readonly<Record<keyof Config, Rule>> = {
   include: PATHS,
   define: [
     "macro names, each with a string, a number or true",
-    (value) => isRecord(value) && Object.entries(value).every(isMacro),
+    (value): boolean => isRecord(value) && Object.entries(value).every(isMacro),
   ],
   defaultExtensibility: oneOf(EXTENSIBILITIES),
   importExtension: oneOf(IMPORT_EXTENSIONS),

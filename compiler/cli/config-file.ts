@@ -87,7 +87,7 @@ function parseJson(text: string, shown: string): unknown {
 
 async function importDefault(file: string, content: Uint8Array | string): Promise<unknown> {
   // The query makes Node load the file again after an edit, which `--watch` needs. CommonJS has its own cache.
-  delete createRequire(file).cache[file];
+  Reflect.deleteProperty(createRequire(file).cache, file);
   const module = (await import(`${pathToFileURL(file).href}?${digest(content)}`)) as { default?: unknown };
   if (module.default === undefined) throw new Error("it has no default export");
   return module.default;

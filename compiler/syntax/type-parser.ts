@@ -60,9 +60,9 @@ export class TypeParser extends ExpressionParser {
     const simple = ["short", "float", "double", "char", "wchar", "boolean", "octet"] as const;
     const long = (): void => {
       word("long");
-      this.option(0, () =>
-        this.or(1, [{ ALT: (): number => word("long", 1) }, { ALT: (): number => word("double", 1) }]),
-      );
+      this.option(0, () => {
+        this.or(1, [{ ALT: (): number => word("long", 1) }, { ALT: (): number => word("double", 1) }]);
+      });
     };
     const unsignedLong = (): void => {
       word("long", 2);

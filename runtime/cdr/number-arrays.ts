@@ -2,7 +2,7 @@ import type { NumberArray, NumberKind } from "./number-kinds.js";
 import type { Reader } from "./reader.js";
 import type { Writer } from "./writer.js";
 
-const HOST_IS_LITTLE = /* @__PURE__ */ (() => new Uint8Array(Uint16Array.of(1).buffer)[0] === 1)();
+const HOST_IS_LITTLE = /* @__PURE__ */ ((): boolean => new Uint8Array(Uint16Array.of(1).buffer)[0] === 1)();
 
 /** Up to here a loop beats the fixed cost of calling `set`. */
 const LONGEST_LOOPED = 32;
