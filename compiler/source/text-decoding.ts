@@ -18,11 +18,26 @@ function decodeBytes(bytes: Uint8Array): string {
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
-    return Buffer.from(bytes)
-      .toString("latin1")
-      .replace(/^\xef\xbb\xbf/, "")
-      .replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80));
+    return decodeLegacy(
+      Buffer.from(bytes)
+        .toString("latin1")
+        .replace(/^\xef\xbb\xbf/, ""),
+    );
   }
+}
+
+const UTF8_OR_STRAY_BYTE =
+  /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+
+/** A file that is mostly UTF-8, with a few bytes pasted in from elsewhere, keeps its UTF-8. */
+function decodeLegacy(bytes: string): string {
+  const found = bytes.match(UTF8_OR_STRAY_BYTE) ?? [];
+  const isMostlyUtf8 = 2 * found.filter(({ length }) => length > 1).length >= found.length;
+  return bytes.replace(UTF8_OR_STRAY_BYTE, (run) =>
+    isMostlyUtf8 && run.length > 1
+      ? Buffer.from(run, "latin1").toString()
+      : run.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80)),
+  );
 }
 
 /** Without a byte-order mark, UTF-16 shows in the zero half of its first character, which is ASCII. */

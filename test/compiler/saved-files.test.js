@@ -58,3 +58,12 @@ test("a file that is not text is refused", async () => {
   const { diagnostics } = await tryCompile({ "a.idl": Uint8Array.of(0x50, 0x4b, 3, 4, 0, 0, 0xff) });
   expect(diagnostics).toMatchObject([{ code: "unreadable-file", file: "a.idl" }]);
 });
+
+test("one stray byte does not spoil the rest of a UTF-8 file", async () => {
+  const source = Buffer.concat([
+    Buffer.from('const wstring S = L"Größe '),
+    Buffer.of(0x80),
+    Buffer.from('";'),
+  ]);
+  expect((await tryCompile({ "a.idl": source })).files.get("index.ts")).toContain('"Größe €"');
+});
