@@ -2,7 +2,8 @@ import { Decoder, type Read } from "./decode.js";
 import { type Description, gatherDescriptor, type TypeDescriptor } from "./descriptor.js";
 import { Encoder, type Format, type Write } from "./encode.js";
 import { misfit, rooted } from "./error.js";
-import type { Bytes, Init, Json, NoKey, TypeSupport } from "./type-support.js";
+import { hashKey, type KeyHasher } from "./key-hash.js";
+import type { Init, Json, NoKey, TypeSupport } from "./type-support.js";
 
 /** The generated functions of one struct or union. */
 export interface Codec<T> extends Format {
@@ -19,14 +20,14 @@ export interface KeyCodec<T, Key> {
   readonly extract: (value: T | Key) => Key;
   readonly write: Write<Key>;
   readonly read: Read<Key>;
-  readonly hash: (key: Key) => Bytes;
+  readonly hash: KeyHasher<Key>;
 }
 
 const NO_KEY: KeyCodec<unknown, NoKey> = {
   extract: () => ({}),
   write: (_writer, at) => at,
   read: () => ({}),
-  hash: () => new Uint8Array(16),
+  hash: { write: (_writer, at) => at, digest: () => new Uint8Array(16) },
 };
 
 /** Puts the functions of a type without a key behind the interface that users call. */
@@ -61,6 +62,7 @@ export function defineKeyedType<T, Key>(codec: Codec<T>, keyCodec: KeyCodec<T, K
   const key = (value: T | Key): Key => guarded(keyCodec.extract, value);
 
   return {
+    internals: { format, writeFlatKey: keyCodec.hash.write },
     typeName,
     extensibility,
     hasKey: (keyCodec as unknown) !== NO_KEY,
@@ -79,7 +81,7 @@ export function defineKeyedType<T, Key>(codec: Codec<T>, keyCodec: KeyCodec<T, K
     serializedSize: (value, options) => encoder.encodeAside(value, undefined, options),
     decode: (bytes, options) => decoder.decode(bytes, options),
     key,
-    keyHash: (value) => guarded(keyCodec.hash, key(value)),
+    keyHash: (value) => guarded((own) => hashKey(keyCodec.hash, own), key(value)),
     encodeKey: (value, options) => keyEncoder.encode(key(value), options),
     decodeKey: (bytes, options) => keyDecoder.decode(bytes, options),
     toJson: (value) => guarded(codec.toJson, checked(value)),

@@ -38,7 +38,7 @@ export type { Description } from "./descriptor.js";
 export { misfit, within, wrongCase } from "./error.js";
 export * from "./fixed-point.js";
 export * from "./json.js";
-export * from "./key-hash.js";
+export { md5KeyHash, paddedKeyHash } from "./key-hash.js";
 export * from "./long-double.js";
 export { MUST_UNDERSTAND } from "./member-header.js";
 export * from "./number-arrays.js";

@@ -5,23 +5,29 @@ import { Writer } from "./writer.js";
 
 let spare: Writer | undefined;
 
-/** The key hash of a type whose every key fits in 16 bytes: the key itself, padded with zeros. */
-export function paddedKeyHash<Key>(write: Write<Key>): (key: Key) => Bytes {
-  return (key) => hashWith(write, key, (bytes) => bytes.slice(0, 16));
+/** The writer of a key in the flat form that is hashed, and the hash of those bytes. */
+export interface KeyHasher<Key> {
+  readonly write: Write<Key>;
+  readonly digest: (bytes: Bytes, size: number) => Bytes;
 }
 
-/** The key hash of a type whose key may be longer than 16 bytes. */
-export function md5KeyHash<Key>(write: Write<Key>): (key: Key) => Bytes {
-  return (key) => hashWith(write, key, (bytes, size) => md5(bytes.subarray(0, size)) as Bytes);
+/** For a type whose every key fits in 16 bytes: the key itself, padded with zeros. */
+export function paddedKeyHash<Key>(write: Write<Key>): KeyHasher<Key> {
+  return { write, digest: (bytes) => bytes.slice(0, 16) };
+}
+
+/** For a type whose key may be longer than 16 bytes. */
+export function md5KeyHash<Key>(write: Write<Key>): KeyHasher<Key> {
+  return { write, digest: (bytes, size) => md5(bytes.subarray(0, size)) as Bytes };
 }
 
 /** Writes the key as big-endian XCDR2 with no header, whatever the samples use. */
-function hashWith<Key>(write: Write<Key>, key: Key, hash: (bytes: Bytes, size: number) => Bytes): Bytes {
+export function hashKey<Key>({ write, digest }: KeyHasher<Key>, key: Key): Bytes {
   const writer = spare ?? keyWriter();
   // Given back only after success, so a writer that holds half a key is never used again.
   spare = undefined;
   const size = write(writer, 0, key);
-  const result = hash(writer.bytes, size);
+  const result = digest(writer.bytes, size);
   writer.bytes.fill(0, 0, size);
   if (size < 65536) spare = writer;
   return result;

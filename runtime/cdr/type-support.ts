@@ -1,4 +1,5 @@
 import type { Extensibility, TypeDescriptor } from "./descriptor.js";
+import type { Format, Write } from "./encode.js";
 
 /** The version of the OMG's Extended CDR. */
 export type Encoding = "xcdr1" | "xcdr2";
@@ -57,6 +58,8 @@ export interface TypeSupport<T, Key = NoKey> {
   readonly defaultEncoding: Encoding;
   /** The type, and every type it refers to, as plain data. */
   readonly descriptor: TypeDescriptor;
+  /** @internal What the DDS engine needs for other vendors' habits. */
+  readonly internals: { readonly format: Format; readonly writeFlatKey: Write<Key> };
 
   /** A new value, with defaults for all that `init` leaves out. Typed arrays in `init` are not copied. */
   create(init?: Init<T>): T;

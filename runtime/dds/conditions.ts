@@ -1,0 +1,106 @@
+import { checkValue, oneOf } from "./checks.js";
+import { SYSTEM_CLOCK } from "./engine/clock.js";
+import type { Entity } from "./entity.js";
+import { STATUS_KINDS, type StatusKind } from "./statuses.js";
+import { Notifier, type WaitOptions } from "./waiting.js";
+
+/** Something that a `WaitSet` can wait for. */
+export abstract class Condition {
+  /** @internal Notifies whenever the trigger value may have become true. */
+  readonly changes: Notifier;
+
+  /** @internal */
+  constructor(changes: Notifier) {
+    this.changes = changes;
+  }
+
+  abstract getTriggerValue(): boolean;
+}
+
+/** A condition that the program sets itself. */
+export class GuardCondition extends Condition {
+  private value = false;
+
+  constructor() {
+    super(new Notifier());
+  }
+
+  getTriggerValue(): boolean {
+    return this.value;
+  }
+
+  setTriggerValue(value: boolean): void {
+    this.value = value;
+    this.changes.notify();
+  }
+}
+
+/** True while one of an entity's enabled statuses has changed and has not been read. */
+export class StatusCondition extends Condition {
+  readonly entity: Entity<object>;
+  private enabled = STATUS_KINDS;
+
+  /** @internal */
+  constructor(entity: Entity<object>) {
+    super(entity.changes);
+    this.entity = entity;
+  }
+
+  getTriggerValue(): boolean {
+    return this.entity.getStatusChanges().some((kind) => this.enabled.includes(kind));
+  }
+
+  getEnabledStatuses(): StatusKind[] {
+    return [...this.enabled];
+  }
+
+  /** All are enabled at first. */
+  setEnabledStatuses(kinds: readonly StatusKind[]): void {
+    for (const kind of kinds) checkValue(kind, oneOf(STATUS_KINDS), "a status");
+    this.enabled = [...kinds];
+    this.changes.notify();
+  }
+}
+
+/** Waits for any of several conditions, which may be of different participants. */
+export class WaitSet {
+  private readonly conditions = new Set<Condition>();
+  private readonly changes = new Notifier();
+
+  constructor(conditions: Iterable<Condition> = []) {
+    for (const condition of conditions) this.attachCondition(condition);
+  }
+
+  attachCondition(condition: Condition): void {
+    checkValue(condition, ["a Condition", (value): boolean => value instanceof Condition], "the condition");
+    this.conditions.add(condition);
+    this.changes.notify();
+  }
+
+  detachCondition(condition: Condition): void {
+    this.conditions.delete(condition);
+  }
+
+  getConditions(): Condition[] {
+    return [...this.conditions];
+  }
+
+  /** Resolves with the conditions that are true, once there are any. */
+  async wait(options: WaitOptions = {}): Promise<Condition[]> {
+    const watched = new Set<Notifier>();
+    const wake = (): void => this.changes.notify();
+    const look = (): Condition[] | undefined => {
+      for (const { changes } of this.conditions) {
+        watched.add(changes);
+        changes.watchers.add(wake);
+      }
+      const active = this.getConditions().filter((condition) => condition.getTriggerValue());
+      return active.length > 0 ? active : undefined;
+    };
+    try {
+      return await this.changes.until(look, options, SYSTEM_CLOCK.after, () => "a condition");
+    } finally {
+      for (const changes of watched) changes.watchers.delete(wake);
+    }
+  }
+}

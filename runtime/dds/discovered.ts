@@ -1,0 +1,44 @@
+import type { EndpointData } from "../rtps/discovery/endpoint-data.js";
+import type { ParticipantData } from "../rtps/discovery/participant-data.js";
+import { type Guid, guidOf, PARTICIPANT, prefixOf } from "../rtps/guid.js";
+import type { Peer } from "../rtps/peer.js";
+import type { AnnouncedQos } from "../rtps/qos.js";
+
+export interface DiscoveredParticipant extends Readonly<
+  Pick<ParticipantData, "guid" | "name" | "vendorId" | "protocolVersion" | "leaseDuration" | "userData">
+> {
+  /** Where we send to it. */
+  readonly address: string;
+}
+
+/** A publication or a subscription. */
+export interface DiscoveredEndpoint {
+  readonly guid: Guid;
+  readonly participant: Guid;
+  readonly topicName: string;
+  readonly typeName: string;
+  readonly qos: AnnouncedQos;
+}
+
+export function describeParticipant({ data, discoveryOutbox }: Peer): DiscoveredParticipant {
+  const { guid, name, vendorId, protocolVersion, leaseDuration, userData } = data;
+  return {
+    guid,
+    name,
+    vendorId,
+    protocolVersion,
+    leaseDuration,
+    userData: userData.slice(),
+    address: discoveryOutbox.route.name,
+  };
+}
+
+export function describeEndpoint({ guid, topicName, typeName, qos }: EndpointData): DiscoveredEndpoint {
+  return {
+    guid,
+    participant: guidOf(prefixOf(guid), PARTICIPANT),
+    topicName,
+    typeName,
+    qos: structuredClone(qos),
+  };
+}

@@ -1,0 +1,273 @@
+import { isDeepStrictEqual } from "node:util";
+import type { EndpointData } from "../rtps/discovery/endpoint-data.js";
+import { ENTITY_KIND, type Guid, guidOf } from "../rtps/guid.js";
+import { type AnnouncedQos, defaultQos, type Role } from "../rtps/qos.js";
+import { checkSettings, checkValue, LIMIT, OBJECT } from "./checks.js";
+import { describeEndpoint, type DiscoveredEndpoint } from "./discovered.js";
+import type { Discovered, Local } from "./engine/matcher.js";
+import { Entity } from "./entity.js";
+import { asDdsError } from "./error.js";
+import type { Heir, QosSource } from "./qos-source.js";
+import { checkChange, type EffectiveQos, mergeQos, type Qos, resolveQos } from "./qos.js";
+import { type IncompatibleQosStatus, type MatchedStatus, tally } from "./statuses.js";
+import { checkTopic, type Topic } from "./topic.js";
+import { explainVerdict, judge, MATCH, type Verdict } from "./verdict.js";
+import type { WaitOptions } from "./waiting.js";
+
+export interface EntityOptions<Listener> {
+  readonly qos?: Qos | undefined;
+  readonly listener?: Listener | undefined;
+}
+
+export function checkEntityOptions(options: EntityOptions<unknown>): void {
+  checkSettings(options, { qos: OBJECT, listener: OBJECT }, "options");
+}
+
+export interface MatchWaitOptions extends WaitOptions {
+  /** Defaults to 1. */
+  readonly count?: number | undefined;
+}
+
+/** A publisher or a subscriber. */
+export type Group = QosSource<object> & { readonly id: number };
+
+const BY_ROLE = {
+  writer: {
+    other: "reader",
+    matched: "publicationMatched",
+    incompatible: "offeredIncompatibleQos",
+    kinds: [ENTITY_KIND.writer, ENTITY_KIND.keyedWriter],
+  },
+  reader: {
+    other: "writer",
+    matched: "subscriptionMatched",
+    incompatible: "requestedIncompatibleQos",
+    kinds: [ENTITY_KIND.reader, ENTITY_KIND.keyedReader],
+  },
+} as const;
+
+const ANNOUNCED = Object.keys(defaultQos("writer")) as (keyof AnnouncedQos)[];
+
+/** What writers and readers share: policies, the announcement, and the verdict on each counterpart. */
+export abstract class Endpoint<T, Key, Listener extends object> extends Entity<Listener> {
+  readonly guid: Guid;
+  readonly topic: Topic<T, Key>;
+  /** @internal */
+  readonly role: Role;
+  /** @internal */
+  readonly topicName: string;
+  /** @internal */
+  qos: EffectiveQos;
+  /** @internal */
+  data: EndpointData;
+  private readonly group: Group;
+  private ownQos: Qos;
+  private readonly verdicts = new Map<Guid, { other: Discovered; verdict: Verdict }>();
+
+  /** @internal The subclass calls `enable` when it is ready. */
+  constructor(role: Role, group: Group, topic: Topic<T, Key>, options: EntityOptions<Listener>) {
+    checkTopic(topic, group.participant);
+    checkEntityOptions(options);
+    const ownQos = mergeQos({}, options.qos);
+    const qos = resolveQos(role, topic.encodings, [topic.qos, group.qos, ownQos]);
+    super(group.engine, group, `the ${role} of "${topic.name}"`, options.listener);
+    const { context, protocol, types } = this.engine;
+    this.guid = guidOf(context.prefix, protocol.newEntityId(BY_ROLE[role].kinds[topic.type.hasKey ? 1 : 0]));
+    this.role = role;
+    this.group = group;
+    this.topic = topic;
+    this.topicName = topic.name;
+    this.ownQos = ownQos;
+    this.qos = qos;
+    this.data = {
+      guid: this.guid,
+      role,
+      topicName: topic.name,
+      typeName: topic.typeName,
+      group: group.id,
+      qos,
+      locators: [],
+      typeInformation: types.informationOf(topic),
+    };
+    topic.children.add(this satisfies Heir);
+  }
+
+  /** All the policies in force: those set here, over those of the publisher or subscriber, of the topic, and the defaults. */
+  getQos(): EffectiveQos {
+    return structuredClone(this.qos);
+  }
+
+  /** Changes some policies, and matches anew. Throws `IMMUTABLE_POLICY` for one that cannot change. */
+  setQos(changes: Qos): void {
+    this.enter();
+    const ownQos = mergeQos(this.ownQos, changes);
+    const apply = this.prepareQos(this, ownQos);
+    this.ownQos = ownQos;
+    apply();
+  }
+
+  /** Says, a sentence to each counterpart, why data flows or does not. For people, not for programs. */
+  explain(): string {
+    const { other: role } = BY_ROLE[this.role];
+    const sentences = [...this.verdicts].map(([guid, { other, verdict }]) => {
+      const remark = verdict.kind === "match" ? this.remarkOn(other) : "";
+      return `The ${role} ${guid} ${explainVerdict(verdict, this.data, other.data)}${remark}.`;
+    });
+    if (sentences.length > 0) return sentences.join("\n");
+    const { participants, self } = this.engine.protocol;
+    if (participants.peers.size === 0)
+      return `No other participant was found in domain ${self.data.domainId}, and this one has no ${role} of "${this.topicName}".`;
+    const topics = new Set(
+      this.engine.matcher
+        .allDiscovered()
+        .flatMap(({ data }) => (data.role === role ? [`"${data.topicName}"`] : [])),
+    );
+    const known =
+      topics.size === 0
+        ? ""
+        : ` There are ${role}s of ${[...topics].slice(0, 20).join(", ")}${topics.size > 20 ? " and more" : ""}.`;
+    return `None of the ${participants.peers.size + 1} participants has a ${role} of "${this.topicName}".${known}`;
+  }
+
+  /** @internal */
+  prepareQos(source: object, changed: Qos): () => void {
+    const layer = (owner: object, present: Qos): Qos => (owner === source ? changed : present);
+    const { topic, group } = this;
+    const qos = resolveQos(this.role, topic.encodings, [
+      layer(topic, topic.qos),
+      layer(group, group.qos),
+      layer(this, this.ownQos),
+    ]);
+    checkChange(this.qos, qos);
+    return () => {
+      this.qos = qos;
+      this.enable();
+    };
+  }
+
+  /** @internal */
+  consider(other: Discovered): void {
+    this.decide(
+      other,
+      judge(this.data, other.data, () => this.engine.types.judge(this.topic, this.data, other)),
+    );
+  }
+
+  /** @internal */
+  adopt(other: Discovered): void {
+    this.decide(other, MATCH);
+  }
+
+  /** @internal */
+  forget(guid: Guid): void {
+    const wasMatched = this.verdicts.get(guid)?.verdict.kind === "match";
+    this.verdicts.delete(guid);
+    if (wasMatched) this.unmatch(guid);
+  }
+
+  /** @internal */
+  protected abstract attach(other: Discovered): void;
+  /** @internal A matched counterpart has changed its policies. */
+  protected abstract update(other: Discovered): void;
+  /** @internal */
+  protected abstract detach(guid: Guid): void;
+  /** @internal */
+  protected abstract applyQos(): void;
+  /** @internal Whether a matched counterpart has shown that it has matched us too. Undefined if it has no way to. */
+  protected abstract hasAnswered(guid: Guid): boolean | undefined;
+  /** @internal The rest of a sentence on a matched counterpart. */
+  protected abstract remarkOn(other: Discovered): string;
+
+  /** @internal Puts the policies into force, and tells everyone. */
+  protected enable(): void {
+    const { protocol, matcher, types } = this.engine;
+    const announced = Object.fromEntries(
+      ANNOUNCED.map((name) => [name, this.qos[name]]),
+    ) as unknown as AnnouncedQos;
+    this.data = { ...this.data, qos: announced };
+    this.applyQos();
+    protocol.endpoints.announce(this.data, (peer) => types.isSafeFor(this.topic, peer));
+    matcher.add(this satisfies Local);
+  }
+
+  /** @internal */
+  protected disable(): void {
+    this.engine.turns.begin();
+    this.engine.matcher.remove(this);
+    for (const guid of this.verdicts.keys()) this.forget(guid);
+    this.engine.protocol.endpoints.withdraw(this.data);
+    this.topic.children.delete(this);
+  }
+
+  /** @internal */
+  protected identify(key: Key | T): Uint8Array {
+    try {
+      return this.topic.identify(key);
+    } catch (error) {
+      throw asDdsError(error);
+    }
+  }
+
+  /** @internal */
+  protected describeMatched(): DiscoveredEndpoint[] {
+    return this.matched().map(({ data }) => describeEndpoint(data));
+  }
+
+  /** @internal Waits until counterparts have matched us too, so that nothing written afterwards is missed. */
+  protected async waitForMatches({ count = 1, ...options }: MatchWaitOptions): Promise<void> {
+    if (count !== 0) checkValue(count, LIMIT, "count");
+    const { acknowledgments, protocol } = this.engine;
+    const isMutual = ({ peer, data }: Discovered): boolean =>
+      this.hasAnswered(data.guid) ?? protocol.endpoints.isKnownTo(peer, this.data);
+    const wake = (): void => this.wake();
+    acknowledgments.watchers.add(wake);
+    try {
+      const awaited = (): string =>
+        `${count} ${BY_ROLE[this.role].other}${count === 1 ? "" : "s"} of "${this.topicName}". ${this.explain()}`;
+      await this.waitUntil(() => this.matched().filter(isMutual).length >= count, options, awaited);
+    } finally {
+      acknowledgments.watchers.delete(wake);
+    }
+  }
+
+  private matched(): Discovered[] {
+    return [...this.verdicts.values()].flatMap(({ other, verdict }) =>
+      verdict.kind === "match" ? [other] : [],
+    );
+  }
+
+  private decide(other: Discovered, verdict: Verdict): void {
+    const { guid } = other.data;
+    const before = this.verdicts.get(guid)?.verdict;
+    this.verdicts.set(guid, { other, verdict });
+    if (isDeepStrictEqual(before, verdict)) return verdict.kind === "match" ? this.update(other) : undefined;
+    if (before?.kind === "match") this.unmatch(guid);
+    if (verdict.kind === "looking-up-type") return;
+    if (verdict.kind === "match") {
+      this.attach(other);
+      this.countMatch(guid, 1);
+    } else if (verdict.kind === "incompatible-qos") {
+      this.raise(BY_ROLE[this.role].incompatible, (status: IncompatibleQosStatus) => {
+        tally(status);
+        status.lastPolicy = verdict.policies[0];
+        for (const policy of verdict.policies) status.policies[policy] = (status.policies[policy] ?? 0) + 1;
+      });
+    } else if (verdict.kind === "incompatible-type") this.topic.raise("inconsistentTopic", tally);
+    this.engine.emit({ ...verdict, topicName: this.topicName, local: this.guid, remote: guid });
+  }
+
+  private unmatch(guid: Guid): void {
+    this.detach(guid);
+    this.countMatch(guid, -1);
+    this.engine.emit({ kind: "unmatch", topicName: this.topicName, local: this.guid, remote: guid });
+  }
+
+  private countMatch(guid: Guid, step: 1 | -1): void {
+    this.raise(BY_ROLE[this.role].matched, (status: MatchedStatus) => {
+      if (step > 0) tally(status);
+      status.currentCount += step;
+      status.currentCountChange += step;
+      status.lastHandle = guid;
+    });
+  }
+}

@@ -1,0 +1,42 @@
+import { debuglog } from "node:util";
+import type { Locator, Network, Route } from "../../rtps/network.js";
+
+export const debug = debuglog("idl2ts");
+
+const BYTES_A_LINE = 16;
+
+export function dump(heading: string, datagram: Uint8Array): void {
+  const lines = [`${heading}, ${datagram.length} bytes`];
+  for (let at = 0; at < datagram.length; at += BYTES_A_LINE) {
+    const bytes = Buffer.from(datagram.subarray(at, at + BYTES_A_LINE));
+    const digits = bytes
+      .toString("hex")
+      .replace(/../g, "$& ")
+      .padEnd(3 * BYTES_A_LINE);
+    lines.push(
+      `${at.toString(16).padStart(6, "0")}  ${digits} ${bytes.toString("latin1").replace(/[^ -~]/g, ".")}`,
+    );
+  }
+  debug("%s", lines.join("\n"));
+}
+
+/** With `NODE_DEBUG=idl2ts`, a network that prints what it sends. */
+export function dumping(network: Network): Network {
+  if (!debug.enabled) return network;
+  return {
+    unicastLocators: network.unicastLocators,
+    multicastLocators: network.multicastLocators,
+    announce(datagram): void {
+      dump("announced", datagram);
+      network.announce(datagram);
+    },
+    route(locators: readonly Locator[], sender: string): Route | undefined {
+      const route = network.route(locators, sender);
+      const send = (datagram: Uint8Array): boolean => {
+        dump(`sent to ${route?.name}`, datagram);
+        return route?.send(datagram) === true;
+      };
+      return route && { name: route.name, largestDatagram: route.largestDatagram, send };
+    },
+  };
+}

@@ -1,0 +1,137 @@
+import { randomBytes } from "node:crypto";
+import type { Limits } from "../rtps/context.js";
+import { NO_BYTES } from "../rtps/qos.js";
+import { joinLinks, type Link, type Transport, TransportSetupError } from "../transport/transport.js";
+import { type UdpOptions, udpTransport } from "../transport/udp.js";
+import {
+  bytesUpTo,
+  checkSettings,
+  FLAG,
+  LIMIT,
+  type Loose,
+  NAME,
+  NAMES,
+  OBJECT,
+  overlay,
+  type Rule,
+} from "./checks.js";
+import { type Clock, SYSTEM_CLOCK } from "./engine/clock.js";
+import { Engine } from "./engine/engine.js";
+import { DdsError } from "./error.js";
+import type { DomainParticipantListener } from "./listeners.js";
+
+export interface ParticipantQos {
+  readonly userData?: Uint8Array | undefined;
+}
+
+export interface ParticipantOptions extends UdpOptions {
+  /** 0 to 232; 0 by default. Only participants of one domain meet. */
+  readonly domainId?: number | undefined;
+  /** Shown to others in discovery. */
+  readonly name?: string | undefined;
+  readonly qos?: ParticipantQos | undefined;
+  readonly listener?: DomainParticipantListener | undefined;
+  /** Milliseconds of silence after which others take this participant for dead; 20,000 by default. */
+  readonly leaseDuration?: number | undefined;
+  readonly limits?: Loose<Limits> | undefined;
+  /** Gives the data of writers that were never announced to the readers here, as long as those are all of one topic. */
+  readonly routeUnknownWriters?: boolean | undefined;
+  /** In place of UDP. Where a peer can be reached through several, the first is used. */
+  readonly transports?: readonly Transport[] | undefined;
+  /** @internal */
+  readonly clock?: Clock | undefined;
+}
+
+const MEBIBYTE = 1024 * 1024;
+
+const DEFAULT_LIMITS: Limits = {
+  maxSampleSize: 64 * MEBIBYTE,
+  maxReassemblyBytes: 256 * MEBIBYTE,
+  maxRemoteParticipants: 1000,
+  maxRemoteEndpoints: 100_000,
+};
+
+/** An announcement must fit in one datagram of any transport. */
+export const PARTICIPANT_QOS = { userData: bytesUpTo(4096) };
+
+const UDP_RULES: Readonly<Record<keyof UdpOptions, Rule>> = {
+  localhostOnly: FLAG,
+  interfaces: NAMES,
+  peers: NAMES,
+  multicast: FLAG,
+};
+
+const RULES: Readonly<Record<keyof ParticipantOptions, Rule>> = {
+  ...UDP_RULES,
+  domainId: [
+    "a whole number from 0 to 232",
+    (value): boolean => Number.isInteger(value) && (value as number) >= 0 && (value as number) <= 232,
+  ],
+  name: NAME,
+  qos: ["an object", PARTICIPANT_QOS],
+  listener: OBJECT,
+  leaseDuration: [
+    "a number of milliseconds, 100 or more",
+    (value): boolean => typeof value === "number" && value >= 100,
+  ],
+  limits: ["an object", Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, LIMIT]))],
+  routeUnknownWriters: FLAG,
+  transports: [
+    "an array of transports",
+    (value): boolean =>
+      Array.isArray(value) &&
+      value.length > 0 &&
+      value.every((one?: Transport) => typeof one?.open === "function"),
+  ],
+  clock: OBJECT,
+};
+
+/** Checks the options, opens the transports, and starts to announce the participant. */
+export async function startEngine(options: ParticipantOptions): Promise<Engine> {
+  checkSettings(options, RULES, "options");
+  const {
+    domainId = 0,
+    name = "",
+    leaseDuration = 20_000,
+    clock = SYSTEM_CLOCK,
+    routeUnknownWriters = false,
+  } = options;
+  const limits = overlay(DEFAULT_LIMITS, options.limits);
+  if (2 * limits.maxSampleSize > limits.maxReassemblyBytes) {
+    throw new DdsError(
+      "BAD_PARAMETER",
+      "limits.maxReassemblyBytes must be at least twice limits.maxSampleSize",
+    );
+  }
+  const misplaced = (Object.keys(UDP_RULES) as (keyof UdpOptions)[]).find(
+    (option) => options.transports && options[option] !== undefined,
+  );
+  if (misplaced !== undefined)
+    throw new DdsError("BAD_PARAMETER", `with \`transports\`, give \`${misplaced}\` to udpTransport()`);
+  // The first two bytes are the vendor's id.
+  const prefix = `0000${randomBytes(10).toString("hex")}`;
+  const links: Link[] = [];
+  let engine: Engine | undefined = undefined;
+  try {
+    for (const transport of options.transports ?? [udpTransport(options)]) {
+      links.push(
+        await transport.open({
+          domainId,
+          prefix,
+          receive: (datagram, sender) => engine?.receive(datagram, sender),
+          report: (fault) => engine?.emit({ kind: "transport-error", ...fault }),
+        }),
+      );
+    }
+  } catch (error) {
+    await joinLinks(links).close();
+    throw error instanceof TransportSetupError ? new DdsError("PRECONDITION_NOT_MET", error.message) : error;
+  }
+  const identity = {
+    domainId,
+    name,
+    leaseDuration,
+    userData: Uint8Array.from(options.qos?.userData ?? NO_BYTES),
+  };
+  return (engine = new Engine(joinLinks(links), { prefix, identity, limits, clock, routeUnknownWriters }));
+}

@@ -1,0 +1,192 @@
+import type { TypeSupport } from "../cdr/index.js";
+import type { Counters } from "../rtps/context.js";
+import type { Guid } from "../rtps/guid.js";
+import type { Role } from "../rtps/qos.js";
+import { checkSettings, checkValue, LIMIT, NAME } from "./checks.js";
+import {
+  describeEndpoint,
+  describeParticipant,
+  type DiscoveredEndpoint,
+  type DiscoveredParticipant,
+} from "./discovered.js";
+import type { EntityOptions } from "./endpoint.js";
+import type { DeliveryCounters, Engine } from "./engine/engine.js";
+import { type RawSubscriber, RawSubscription } from "./engine/raw-subscription.js";
+import { Entity } from "./entity.js";
+import { DdsError } from "./error.js";
+import { EventSubscription } from "./events.js";
+import type { FilterParameter } from "./filter/filter.js";
+import type {
+  DataReaderListener,
+  DataWriterListener,
+  DomainParticipantListener,
+  PublisherListener,
+  SubscriberListener,
+} from "./listeners.js";
+import {
+  PARTICIPANT_QOS,
+  type ParticipantOptions,
+  type ParticipantQos,
+  startEngine,
+} from "./participant-options.js";
+import { Publisher } from "./publisher.js";
+import type { DataReader } from "./reader/data-reader.js";
+import { Subscriber } from "./subscriber.js";
+import { checkTopic, ContentFilteredTopic, Topic, type TopicOptions } from "./topic.js";
+import type { DataWriter } from "./writer/data-writer.js";
+
+export interface ParticipantCounters extends Readonly<Counters>, Readonly<DeliveryCounters> {}
+
+/** A program's place in a DDS domain. It keeps the process alive until it is closed. */
+export class DomainParticipant extends Entity<DomainParticipantListener> {
+  readonly guid: Guid;
+  readonly domainId: number;
+  private readonly topics = new Map<string, Topic>();
+
+  static async create(options: ParticipantOptions = {}): Promise<DomainParticipant> {
+    return new DomainParticipant(await startEngine(options), options);
+  }
+
+  private constructor(engine: Engine, { listener }: ParticipantOptions) {
+    super(engine, undefined, "the participant", listener);
+    ({ guid: this.guid, domainId: this.domainId } = engine.protocol.self.data);
+  }
+
+  /** A name may be used again, for the same type. */
+  createTopic<T, Key>(
+    name: string,
+    type: TypeSupport<T, Key>,
+    options: TopicOptions<T, Key> = {},
+  ): Topic<T, Key> {
+    const earlier = this.findTopic(name);
+    if (earlier !== undefined && earlier.type.typeName !== type?.typeName) {
+      throw new DdsError(
+        "PRECONDITION_NOT_MET",
+        `the topic "${name}" already has the type ${earlier.type.typeName}`,
+      );
+    }
+    const topic = new Topic(this, name, type, options);
+    if (earlier === undefined) this.topics.set(name, topic as unknown as Topic);
+    return topic;
+  }
+
+  /** A topic that this participant has made. */
+  findTopic(name: string): Topic | undefined {
+    if (this.topics.get(name)?.isClosed) this.topics.delete(name);
+    return this.topics.get(name);
+  }
+
+  /** Throws `BAD_PARAMETER` if the expression does not parse, or does not suit the type. */
+  createContentFilteredTopic<T, Key>(
+    name: string,
+    topic: Topic<T, Key>,
+    expression: string,
+    parameters: readonly FilterParameter[] = [],
+  ): ContentFilteredTopic<T, Key> {
+    checkTopic(topic, this);
+    return new ContentFilteredTopic(name, topic, expression, parameters);
+  }
+
+  createPublisher(options: EntityOptions<PublisherListener> = {}): Publisher {
+    return new Publisher(this, options);
+  }
+
+  createSubscriber(options: EntityOptions<SubscriberListener> = {}): Subscriber {
+    return new Subscriber(this, options);
+  }
+
+  /** Makes a writer with a publisher of its own. */
+  createDataWriter<T, Key>(
+    topic: Topic<T, Key>,
+    options?: EntityOptions<DataWriterListener<T, Key>>,
+  ): DataWriter<T, Key> {
+    return this.inImplicit(this.createPublisher(), (publisher) => publisher.createDataWriter(topic, options));
+  }
+
+  /** Makes a reader with a subscriber of its own. */
+  createDataReader<T, Key>(
+    topic: Topic<T, Key> | ContentFilteredTopic<T, Key>,
+    options?: EntityOptions<DataReaderListener<T, Key>>,
+  ): DataReader<T, Key> {
+    return this.inImplicit(this.createSubscriber(), (subscriber) =>
+      subscriber.createDataReader(topic, options),
+    );
+  }
+
+  getQos(): ParticipantQos {
+    return { userData: this.engine.protocol.self.data.userData.slice() };
+  }
+
+  setQos(qos: ParticipantQos): void {
+    this.enter();
+    checkSettings(qos, PARTICIPANT_QOS, "qos");
+    if (qos.userData !== undefined)
+      this.engine.protocol.announce({ userData: Uint8Array.from(qos.userData) });
+  }
+
+  /** Keeps alive the writers whose liveliness is `"manual-by-participant"`. Writing does so too. */
+  assertLiveliness(): void {
+    this.enter();
+    this.engine.protocol.self.hear(true);
+    this.engine.liveliness.asserted();
+  }
+
+  /** The other participants of the domain. */
+  getDiscoveredParticipants(): DiscoveredParticipant[] {
+    return [...this.engine.protocol.participants.peers.values()].map(describeParticipant);
+  }
+
+  /** All the writers of the domain, those of this participant included. */
+  getDiscoveredPublications(): DiscoveredEndpoint[] {
+    return this.discovered("writer");
+  }
+
+  /** All the readers of the domain, those of this participant included. */
+  getDiscoveredSubscriptions(): DiscoveredEndpoint[] {
+    return this.discovered("reader");
+  }
+
+  getCounters(): ParticipantCounters {
+    return { ...this.engine.context.counters, ...this.engine.counters };
+  }
+
+  /** The events from now on. The queue holds 1,000 unless `capacity` says otherwise. */
+  subscribeToEvents({ capacity = 1000 }: { readonly capacity?: number | undefined } = {}): EventSubscription {
+    this.checkOpen();
+    checkValue(capacity, LIMIT, "capacity");
+    return new EventSubscription(this.engine.subscriptions, capacity);
+  }
+
+  /** Calls back with the bytes of each sample on a topic, whatever its type and QoS. Returns the way to stop. */
+  subscribeRaw(topicName: string, subscriber: RawSubscriber): () => void {
+    this.enter();
+    checkValue(topicName, NAME, "the topic's name");
+    const subscription = new RawSubscription(this.engine, topicName, subscriber);
+    return () => subscription.close();
+  }
+
+  /** @internal */
+  protected override async shutDown(): Promise<void> {
+    await super.shutDown();
+    await this.engine.stop();
+  }
+
+  private discovered(role: Role): DiscoveredEndpoint[] {
+    return this.engine.matcher
+      .allDiscovered()
+      .flatMap(({ data }) => (data.role === role ? [describeEndpoint(data)] : []));
+  }
+
+  private inImplicit<Group extends Publisher | Subscriber, Made>(
+    group: Group,
+    make: (group: Group) => Made,
+  ): Made {
+    group.isImplicit = true;
+    try {
+      return make(group);
+    } catch (error) {
+      void group.close();
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,339 @@
+import type { Guid } from "../../rtps/guid.js";
+import type { DiscoveredEndpoint } from "../discovered.js";
+import { Endpoint, type EntityOptions, type MatchWaitOptions } from "../endpoint.js";
+import type { Discovered } from "../engine/matcher.js";
+import { DdsError } from "../error.js";
+import { Filter, type FilterParameter } from "../filter/filter.js";
+import type { DataReaderListener } from "../listeners.js";
+import type {
+  CountStatus,
+  DeadlineMissedStatus,
+  IncompatibleQosStatus,
+  LivelinessChangedStatus,
+  MatchedStatus,
+  SampleRejectedStatus,
+} from "../statuses.js";
+import type { Subscriber } from "../subscriber.js";
+import type { Topic } from "../topic.js";
+import type { WaitOptions } from "../waiting.js";
+import type { Entry, ReaderInstance } from "./cache.js";
+import { Intake } from "./intake.js";
+import { MatchedWriter } from "./matched-writer.js";
+import { QueryCondition, ReadCondition } from "./read-conditions.js";
+import { iterate } from "./sample-iterator.js";
+import type { ReadOptions, Sample, StateFilter } from "./sample.js";
+import { EVERYTHING, Selection } from "./selection.js";
+import { Store } from "./store.js";
+import { toSamples } from "./to-samples.js";
+
+/** How many departed writers' positions are kept, in case they come back. */
+const MOST_REMEMBERED = 1000;
+
+/** Receives the samples of one topic. `read` leaves them in its history and `take` removes them; neither waits. */
+export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, DataReaderListener<T, Key>> {
+  readonly subscriber: Subscriber;
+  /** @internal */
+  readonly store: Store;
+  /** @internal */
+  readonly intake: Intake;
+  /** @internal */
+  readonly writers = new Map<Guid, MatchedWriter>();
+  /** @internal */
+  readonly isOrderedInGroup: boolean;
+  /** @internal Data has come that neither listeners nor waiters have heard of. */
+  hasUntoldData = false;
+  /** Data has come since the last read. With `hasUntoldData`, it saves updating the statuses for each sample. */
+  private hasUnreadData = false;
+  private readonly groupsByInstance: boolean;
+  private readonly positions = new Map<Guid, number>();
+  /** The rest of the engine does not care about the type. */
+  private readonly untyped = this as unknown as DataReader;
+
+  /** @internal */
+  constructor(
+    subscriber: Subscriber,
+    topic: Topic<T, Key>,
+    filter: Filter | undefined,
+    options: EntityOptions<DataReaderListener<T, Key>>,
+  ) {
+    super("reader", subscriber, topic, options);
+    const { accessScope, orderedAccess, coherentAccess } = this.qos.presentation;
+    this.subscriber = subscriber;
+    this.isOrderedInGroup = orderedAccess && accessScope === "group";
+    this.groupsByInstance = orderedAccess ? accessScope === "instance" : coherentAccess;
+    this.store = new Store(this.untyped);
+    this.intake = new Intake(this.untyped, filter);
+    this.enable();
+  }
+
+  /** Oldest first. */
+  take(options?: ReadOptions): Sample<T, Key>[] {
+    return this.taking(this.select(options, undefined));
+  }
+
+  read(options?: ReadOptions): Sample<T, Key>[] {
+    return this.reading(this.select(options, undefined));
+  }
+
+  /** Like `take`, with each sample as its writer encoded it. */
+  takeSerialized(options?: ReadOptions): Sample<Uint8Array, Key>[] {
+    return this.taking(this.select(options, undefined), true) as Sample<Uint8Array, Key>[];
+  }
+
+  /** The instance is given by its handle or its key. */
+  takeInstance(instance: number | Key | T, options?: ReadOptions): Sample<T, Key>[] {
+    return this.taking(this.selectOf(instance, options));
+  }
+
+  readInstance(instance: number | Key | T, options?: ReadOptions): Sample<T, Key>[] {
+    return this.reading(this.selectOf(instance, options));
+  }
+
+  /** The samples of the first instance that has any and whose handle is above `previousHandle`. Start with 0. */
+  takeNextInstance(previousHandle = 0, options?: ReadOptions): Sample<T, Key>[] {
+    return this.taking(this.selectNext(previousHandle, options));
+  }
+
+  readNextInstance(previousHandle = 0, options?: ReadOptions): Sample<T, Key>[] {
+    return this.reading(this.selectNext(previousHandle, options));
+  }
+
+  /** Takes each sample as it comes, until the reader is closed. An aborted signal makes the loop throw. */
+  samples({ signal }: Pick<WaitOptions, "signal"> = {}): AsyncIterableIterator<Sample<T, Key>> {
+    return iterate(this, () => this.taking(this.find(EVERYTHING, 1))[0], signal);
+  }
+
+  [Symbol.asyncIterator](): AsyncIterableIterator<Sample<T, Key>> {
+    return this.samples();
+  }
+
+  lookupInstance(key: Key | T): number | undefined {
+    this.refresh();
+    return this.store.instances.find(this.identify(key))?.sequence;
+  }
+
+  getKeyValue(handle: number): Key | undefined {
+    return structuredClone(this.store.instances.withHandle(handle)?.key) as Key | undefined;
+  }
+
+  createReadCondition(states: StateFilter = {}): ReadCondition {
+    this.checkOpen();
+    return new ReadCondition(this.untyped, states);
+  }
+
+  /** Throws `BAD_PARAMETER` if the expression does not parse, or does not suit the type. */
+  createQueryCondition(
+    expression: string,
+    parameters: readonly FilterParameter[] = [],
+    states: StateFilter = {},
+  ): QueryCondition {
+    this.checkOpen();
+    return new QueryCondition(
+      this.untyped,
+      states,
+      new Filter(this.topic.type.descriptor, expression, parameters),
+    );
+  }
+
+  /** Resolves once so many writers have matched this reader. */
+  waitForWriters(options: MatchWaitOptions = {}): Promise<void> {
+    return this.waitForMatches(options);
+  }
+
+  /** Resolves once a reliable reader has all that its matched writers held when they matched. */
+  waitForHistoricalData(options: WaitOptions = {}): Promise<void> {
+    const isDone = (): boolean => [...this.writers.values()].every(({ proxy }) => proxy.hasHistory);
+    return this.waitUntil(isDone, options, () => `the historical data of "${this.topicName}"`);
+  }
+
+  getMatchedPublications(): DiscoveredEndpoint[] {
+    return this.describeMatched();
+  }
+
+  getSubscriptionMatchedStatus(): MatchedStatus {
+    return this.readStatus("subscriptionMatched");
+  }
+
+  getRequestedIncompatibleQosStatus(): IncompatibleQosStatus {
+    return this.readStatus("requestedIncompatibleQos");
+  }
+
+  getRequestedDeadlineMissedStatus(): DeadlineMissedStatus {
+    return this.readStatus("requestedDeadlineMissed");
+  }
+
+  getLivelinessChangedStatus(): LivelinessChangedStatus {
+    return this.readStatus("livelinessChanged");
+  }
+
+  getSampleLostStatus(): CountStatus {
+    return this.readStatus("sampleLost");
+  }
+
+  getSampleRejectedStatus(): SampleRejectedStatus {
+    return this.readStatus("sampleRejected");
+  }
+
+  /** @internal */
+  find(selection: Selection, most: number, instance?: ReaderInstance): Entry[] {
+    this.refresh();
+    return this.store.cache.find(selection, most, instance);
+  }
+
+  /** @internal */
+  announceData(): void {
+    if (this.hasUntoldData && this.hasUnreadData) return;
+    const { subscriber } = this;
+    this.hasUntoldData = this.hasUnreadData = true;
+    this.changed.add("dataAvailable");
+    subscriber.changed.add("dataOnReaders");
+    subscriber.untold.add(this.untyped);
+    subscriber.wake();
+  }
+
+  /** @internal Lets in what was turned away, now that samples have gone. */
+  useRoom(): void {
+    const { intake } = this;
+    if (!intake.isBlocked) return;
+    this.engine.turns.begin();
+    intake.isBlocked = false;
+    intake.isResuming = true;
+    for (const { proxy } of this.writers.values()) proxy.resume();
+    intake.isResuming = false;
+  }
+
+  /** @internal */
+  protected attach(writer: Discovered): void {
+    const { guid } = writer.data;
+    this.writers.set(guid, new MatchedWriter(this.untyped, writer, this.positions.get(guid)));
+    this.positions.delete(guid);
+  }
+
+  /** @internal */
+  protected update({ data }: Discovered): void {
+    const writer = this.writers.get(data.guid) as MatchedWriter;
+    const { lifespan } = writer.data.qos;
+    writer.data = data;
+    if (lifespan !== data.qos.lifespan) this.store.lifespans.reconsider();
+  }
+
+  /** @internal */
+  protected detach(guid: Guid): void {
+    const writer = this.writers.get(guid) as MatchedWriter;
+    writer.close();
+    this.writers.delete(guid);
+    // A durable reader needs the history again, to bring its instances back to life.
+    if (this.qos.durability === "volatile" && writer.proxy.next > 1)
+      this.positions.set(guid, writer.proxy.next);
+    const [oldest = ""] = this.positions.keys();
+    if (this.positions.size > MOST_REMEMBERED) this.positions.delete(oldest);
+  }
+
+  /** @internal */
+  protected applyQos(): void {
+    this.store.applyQos();
+    this.intake.setSeparation(this.qos.timeBasedFilter);
+  }
+
+  /** @internal */
+  protected hasAnswered(guid: Guid): boolean | undefined {
+    return this.writers.get(guid)?.proxy.hasHeard;
+  }
+
+  /** @internal */
+  protected remarkOn({ data }: Discovered): string {
+    const { proxy, received, lastFault } = this.writers.get(data.guid) as MatchedWriter;
+    if (proxy.hasHeard === false && received === 0)
+      return `, but has never answered from ${proxy.remote.outbox.route.name}`;
+    const { filtered, isBlocked } = this.intake;
+    return [
+      `, and ${received} of its samples have come`,
+      lastFault === undefined ? "" : `; one could not be decoded: ${lastFault}`,
+      filtered === 0
+        ? ""
+        : `; filters, ownership, order or lifespan have dropped ${filtered} of this reader's`,
+      isBlocked ? "; the history is full" : "",
+    ].join("");
+  }
+
+  /** @internal */
+  protected override async shutDown(): Promise<void> {
+    this.disable();
+    this.intake.setSeparation(Infinity);
+    this.store.close();
+    if (this.subscriber.isImplicit) void this.subscriber.close();
+  }
+
+  /** Takes in what this participant's own writers have just written, and drops what has expired. */
+  private refresh(): void {
+    this.checkOpen();
+    const { turns } = this.engine;
+    turns.deliverLocally();
+    if (this.store.lifespans.earliest === Infinity) return;
+    turns.tick();
+    this.store.lifespans.sweep();
+  }
+
+  private select(
+    options: ReadOptions | undefined,
+    instance: ReaderInstance | undefined,
+    selection = this.selectionOf(options),
+  ): Entry[] {
+    const most =
+      this.isOrderedInGroup && this.subscriber.accessDepth > 0 ? 1 : (options?.maxSamples ?? Infinity);
+    const order = selection.query?.order;
+    if (order === undefined && !this.groupsByInstance) return this.find(selection, most, instance);
+    const compare = (one: Entry, other: Entry): number =>
+      order?.(one.data ?? one.instance.key, other.data ?? other.instance.key) ??
+      one.instance.sequence - other.instance.sequence;
+    return this.find(selection, Infinity, instance).sort(compare).slice(0, most);
+  }
+
+  private selectOf(which: number | Key | T, options: ReadOptions | undefined): Entry[] {
+    this.refresh();
+    const { instances } = this.store;
+    const instance =
+      typeof which === "number" ? instances.withHandle(which) : instances.find(this.identify(which));
+    return instance === undefined ? [] : this.select(options, instance);
+  }
+
+  private selectNext(previousHandle: number, options: ReadOptions | undefined): Entry[] {
+    this.refresh();
+    const selection = this.selectionOf(options);
+    const { byHandle } = this.store.instances;
+    for (
+      let next = byHandle.from(previousHandle + 1);
+      next !== undefined;
+      next = byHandle.from(next.sequence + 1)
+    ) {
+      const entries = next.first === undefined ? [] : this.select(options, next, selection);
+      if (entries.length > 0) return entries;
+    }
+    return [];
+  }
+
+  private selectionOf(options: ReadOptions | undefined): Selection {
+    if (options === undefined) return EVERYTHING;
+    const byStates = new Selection(options);
+    const { condition } = options;
+    if (condition !== undefined && condition.reader !== this.untyped)
+      throw new DdsError("PRECONDITION_NOT_MET", "the condition belongs to another reader");
+    return condition?.selection ?? byStates;
+  }
+
+  private reading(entries: readonly Entry[], serialized = false): Sample<T, Key>[] {
+    if (this.hasUnreadData) {
+      this.hasUnreadData = false;
+      this.changed.delete("dataAvailable");
+      this.subscriber.changed.delete("dataOnReaders");
+    }
+    return toSamples(entries, serialized) as Sample<T, Key>[];
+  }
+
+  private taking(entries: readonly Entry[], serialized = false): Sample<T, Key>[] {
+    const samples = this.reading(entries, serialized);
+    this.store.remove(entries);
+    this.useRoom();
+    return samples;
+  }
+}

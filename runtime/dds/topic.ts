@@ -1,0 +1,140 @@
+import type { Dialect, Encoding, TypeSupport } from "../cdr/index.js";
+import type { Change, Contents } from "../rtps/change.js";
+import type { ParticipantData } from "../rtps/discovery/participant-data.js";
+import { checkSettings, checkValue, FLAG, NAME, OBJECT, oneOf } from "./checks.js";
+import { DdsError } from "./error.js";
+import { Filter, type FilterParameter } from "./filter/filter.js";
+import type { TopicListener } from "./listeners.js";
+import type { DomainParticipant } from "./participant.js";
+import { QosSource } from "./qos-source.js";
+import { checkConsistency, mergeQos, type Qos } from "./qos.js";
+import type { CountStatus } from "./statuses.js";
+
+/** Wraps a topic's samples in a way that depends on the peer, as ROS 2's services need. */
+export interface Framing {
+  wrap(change: Change, recipient: ParticipantData): Contents;
+  /** May throw `CdrError`. */
+  unwrap(change: Change, sender: ParticipantData): Change;
+}
+
+export interface TopicOptions<T = unknown, Key = Partial<T>> {
+  /** Defaults for the topic's writers and readers. */
+  readonly qos?: Qos | undefined;
+  readonly listener?: TopicListener<T, Key> | undefined;
+  /** The name that the type is announced under, if not its IDL name. */
+  readonly typeName?: string | undefined;
+  /** The dialect of all peers. By default each peer's is told from its vendor. */
+  readonly dialect?: Dialect | undefined;
+  /** `false` announces no XTypes type information and ignores others', so that types match by name alone. */
+  readonly typeInformation?: boolean | undefined;
+  /** @internal */
+  readonly framing?: Framing | undefined;
+}
+
+const RULES = {
+  qos: OBJECT,
+  listener: OBJECT,
+  typeName: NAME,
+  dialect: oneOf(["xtypes", "fastcdr", "ros2"]),
+  typeInformation: FLAG,
+  framing: OBJECT,
+};
+
+const NO_KEY = new Uint8Array(4);
+
+/** A name, and the type of the samples that go by it. Closing it closes its writers and readers. */
+export class Topic<T = unknown, Key = Partial<T>> extends QosSource<TopicListener<T, Key>> {
+  readonly name: string;
+  readonly type: TypeSupport<T, Key>;
+  readonly typeName: string;
+  /** @internal */
+  readonly options: TopicOptions<T, Key>;
+
+  /** @internal */
+  constructor(
+    participant: DomainParticipant,
+    name: string,
+    type: TypeSupport<T, Key>,
+    options: TopicOptions<T, Key>,
+  ) {
+    checkValue(name, NAME, "the topic's name");
+    checkValue(
+      type,
+      [
+        "a generated type",
+        (value): boolean => (value as TypeSupport<T> | undefined)?.internals !== undefined,
+      ],
+      "the type",
+    );
+    checkSettings(options, RULES, "options");
+    checkConsistency(mergeQos({}, options.qos));
+    super(participant, `the topic "${name}"`, options);
+    this.name = name;
+    this.type = type;
+    this.typeName = options.typeName ?? type.typeName;
+    this.options = { ...options };
+  }
+
+  getInconsistentTopicStatus(): CountStatus {
+    return this.readStatus("inconsistentTopic");
+  }
+
+  /** @internal Those that a reader takes by default. A writer uses the first. */
+  get encodings(): Encoding[] {
+    const { defaultEncoding, descriptor } = this.type;
+    return [
+      ...new Set([defaultEncoding, ...(descriptor.dataRepresentations ?? (["xcdr1", "xcdr2"] as const))]),
+    ];
+  }
+
+  /** @internal Bytes that are equal for all the samples of an instance, and for no others. */
+  identify(value: T | Key): Uint8Array {
+    return this.type.hasKey ? this.type.encodeKey(value) : NO_KEY;
+  }
+
+  /** @internal The reverse of `identify`. The result shares nothing with a sample. */
+  keyOf(keyBytes: Uint8Array): Key {
+    return this.type.hasKey ? this.type.decodeKey(keyBytes, { copy: true }) : ({} as Key);
+  }
+}
+
+/** The samples of a topic that an SQL expression selects. Only readers can be made for it. */
+export class ContentFilteredTopic<T = unknown, Key = Partial<T>> {
+  readonly name: string;
+  readonly relatedTopic: Topic<T, Key>;
+  readonly filterExpression: string;
+  /** @internal */
+  readonly filter: Filter;
+
+  /** @internal */
+  constructor(
+    name: string,
+    topic: Topic<T, Key>,
+    expression: string,
+    parameters: readonly FilterParameter[],
+  ) {
+    checkValue(name, NAME, "the topic's name");
+    this.name = name;
+    this.relatedTopic = topic;
+    this.filterExpression = expression;
+    this.filter = new Filter(topic.type.descriptor, expression, parameters);
+    if (this.filter.order !== undefined)
+      throw new DdsError("BAD_PARAMETER", "only a query condition can have ORDER BY");
+  }
+
+  getExpressionParameters(): FilterParameter[] {
+    return [...this.filter.parameters];
+  }
+
+  /** Applies to the samples that come from now on. */
+  setExpressionParameters(parameters: readonly FilterParameter[]): void {
+    this.filter.setParameters(parameters);
+  }
+}
+
+export function checkTopic(topic: unknown, participant: DomainParticipant): void {
+  checkValue(topic, ["a Topic", (value): boolean => value instanceof Topic], "the topic");
+  if ((topic as Topic).participant !== participant)
+    throw new DdsError("PRECONDITION_NOT_MET", `${String(topic)} belongs to another participant`);
+  (topic as Topic).checkOpen();
+}

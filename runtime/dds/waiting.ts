@@ -1,0 +1,69 @@
+import { checkValue, DURATION } from "./checks.js";
+import { SYSTEM_CLOCK, type Timer } from "./engine/clock.js";
+import { DdsError } from "./error.js";
+
+export interface WaitOptions {
+  /** Milliseconds, after which the wait rejects with a `DdsError` whose code is `TIMEOUT`. */
+  readonly timeout?: number | undefined;
+  /** Makes the wait reject with the signal's reason. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+/** Tells those who wait that something has changed, so that they look again. */
+export class Notifier {
+  readonly watchers = new Set<() => void>();
+
+  notify(): void {
+    if (this.watchers.size > 0) for (const watcher of [...this.watchers]) watcher();
+  }
+
+  next(): Promise<void> {
+    return new Promise((resolve) => {
+      const watcher = (): void => {
+        this.watchers.delete(watcher);
+        resolve();
+      };
+      this.watchers.add(watcher);
+    });
+  }
+
+  /** Resolves with the first result of `look` that is not undefined, and rejects if it throws. `awaited` completes "timed out waiting for". */
+  until<Result>(
+    look: () => Result | undefined,
+    { timeout = Infinity, signal }: WaitOptions,
+    timer: Timer = SYSTEM_CLOCK.after,
+    awaited: () => string = String,
+  ): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      checkValue(timeout, DURATION, "timeout");
+      signal?.throwIfAborted();
+      const first = look();
+      if (first !== undefined) return resolve(first);
+      const end = (): void => {
+        this.watchers.delete(watcher);
+        signal?.removeEventListener("abort", abort);
+        cancel?.();
+      };
+      const fail = (error: unknown): void => {
+        end();
+        reject(error);
+      };
+      const watcher = (): void => {
+        try {
+          const result = look();
+          if (result === undefined) return;
+          end();
+          resolve(result);
+        } catch (error) {
+          fail(error);
+        }
+      };
+      const abort = (): void => fail(signal?.reason);
+      const expire = (): void =>
+        fail(new DdsError("TIMEOUT", `timed out after ${timeout} ms waiting for ${awaited()}`));
+      const cancel = timeout === Infinity ? undefined : timer(timeout, expire);
+      signal?.addEventListener("abort", abort);
+      this.watchers.add(watcher);
+    });
+  }
+}

@@ -1,0 +1,286 @@
+import { Change, DISPOSED, type SampleIdentity } from "../../rtps/change.js";
+import type { Guid } from "../../rtps/guid.js";
+import { checkValue, type Rule } from "../checks.js";
+import type { DiscoveredEndpoint } from "../discovered.js";
+import { Endpoint, type EntityOptions, type MatchWaitOptions } from "../endpoint.js";
+import type { Discovered } from "../engine/matcher.js";
+import { asDdsError, DdsError } from "../error.js";
+import type { DataWriterListener } from "../listeners.js";
+import type { Publisher } from "../publisher.js";
+import type { CountStatus, DeadlineMissedStatus, IncompatibleQosStatus, MatchedStatus } from "../statuses.js";
+import type { Topic } from "../topic.js";
+import type { WaitOptions } from "../waiting.js";
+import { Publication } from "./publication.js";
+
+export interface WriteOptions {
+  /** The source timestamp, in milliseconds since 1970. Defaults to now. */
+  readonly timestamp?: number | undefined;
+  /** Calls off a write that is waiting for room. */
+  readonly signal?: AbortSignal | undefined;
+  /** The sample that this one answers. */
+  readonly relatedSample?: SampleIdentity | undefined;
+}
+
+const TIMESTAMP: Rule = [
+  "milliseconds since 1970, before 2106",
+  (value): boolean => typeof value === "number" && value >= 0 && value < 2 ** 32 * 1000,
+];
+const IDENTITY: Rule = [
+  "a writer's GUID and a sequence number",
+  (value): boolean =>
+    /^[\da-f]{32}$/.test((value as SampleIdentity).writer) &&
+    Number.isSafeInteger((value as SampleIdentity).sequenceNumber),
+];
+
+/** How long a closing writer waits for readers that acknowledge nothing more. */
+const LINGER_MS = 1000;
+
+/** Publishes the samples of one topic. Closing it first lets reliable readers catch up, for as long as they make headway. */
+export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, DataWriterListener<T, Key>> {
+  readonly publisher: Publisher;
+  /** @internal */
+  readonly publication: Publication<T, Key>;
+
+  /** @internal */
+  constructor(
+    publisher: Publisher,
+    topic: Topic<T, Key>,
+    options: EntityOptions<DataWriterListener<T, Key>>,
+  ) {
+    super("writer", publisher, topic, options);
+    this.publisher = publisher;
+    this.publication = new Publication(this);
+    this.enable();
+  }
+
+  /** Encodes the sample at once, so it may be changed afterwards. The promise waits only while the history is full. */
+  write(sample: T, options?: WriteOptions): Promise<void> {
+    try {
+      const { topic } = this;
+      return this.submitSample(
+        topic.type.encode(sample, this.publication.encodeOptions),
+        topic.identify(sample),
+        options,
+      );
+    } catch (error) {
+      return Promise.reject(asDdsError(error));
+    }
+  }
+
+  /** Writes a copy of a sample that is already encoded, header and all. It must decode as the topic's type. */
+  writeSerialized(bytes: Uint8Array, options?: WriteOptions): Promise<void> {
+    return rejecting(() => {
+      const { topic } = this;
+      const { encodeOptions } = this.publication;
+      const sample = topic.type.decode(bytes, encodeOptions);
+      // Readers were promised one representation.
+      const isOffered = (bytes[1] ?? 0) >= 6 === (encodeOptions.encoding === "xcdr2");
+      return this.submitSample(
+        isOffered ? new Uint8Array(bytes) : topic.type.encode(sample, encodeOptions),
+        topic.identify(sample),
+        options,
+      );
+    });
+  }
+
+  /** Tells readers that the instance no longer exists. */
+  dispose(key: Key | T, options?: WriteOptions): Promise<void> {
+    return rejecting(() => {
+      const { publication } = this;
+      return publication.submit(
+        this.topic.identify(key),
+        publication.stateChange(key, DISPOSED, this.timestampOf(options)),
+        options?.signal,
+      );
+    });
+  }
+
+  /** Returns the instance's handle. Writing registers an instance too. */
+  registerInstance(key: Key | T): number {
+    this.checkOpen();
+    return this.publication.register(this.identify(key)).sequence;
+  }
+
+  /** Tells readers that this writer is done with the instance, and forgets it. */
+  unregisterInstance(key: Key | T, options?: WriteOptions): Promise<void> {
+    return rejecting(() => {
+      const { publication } = this;
+      if (this.lookupInstance(key) === undefined && publication.backlog.isEmpty) {
+        throw new DdsError("PRECONDITION_NOT_MET", `${String(this)} has no such instance`);
+      }
+      return publication.submit(
+        this.topic.identify(key),
+        publication.unregistration(key, this.timestampOf(options)),
+        options?.signal,
+      );
+    });
+  }
+
+  lookupInstance(key: Key | T): number | undefined {
+    this.checkOpen();
+    return this.publication.history.instances.find(this.identify(key))?.sequence;
+  }
+
+  getKeyValue(handle: number): Key | undefined {
+    return structuredClone(this.publication.history.instances.withHandle(handle)?.key);
+  }
+
+  /** For the manual kinds of liveliness. Writing asserts it too. */
+  assertLiveliness(): void {
+    this.enter();
+    this.publication.assertLiveliness();
+    if (this.qos.liveliness.kind === "manual-by-topic") this.publication.writer.assertLiveliness();
+  }
+
+  /** Resolves once so many readers have matched this writer, and will get what it writes. */
+  waitForReaders(options: MatchWaitOptions = {}): Promise<void> {
+    return this.waitForMatches(options);
+  }
+
+  /** Resolves once every reliable reader has all that was written, or has gone. */
+  async waitForAcknowledgments(options: WaitOptions = {}): Promise<void> {
+    this.enter();
+    const { writer, backlog } = this.publication;
+    let last: number | undefined;
+    const isDone = (): boolean => {
+      if (backlog.isEmpty) last ??= writer.lastSequence;
+      return writer.acknowledged >= (last ?? Infinity);
+    };
+    writer.requestAcknowledgments();
+    await this.waitUntil(
+      isDone,
+      options,
+      () => `the readers of "${this.topicName}" to acknowledge. ${this.explain()}`,
+    );
+  }
+
+  getMatchedSubscriptions(): DiscoveredEndpoint[] {
+    return this.describeMatched();
+  }
+
+  getPublicationMatchedStatus(): MatchedStatus {
+    return this.readStatus("publicationMatched");
+  }
+
+  getOfferedIncompatibleQosStatus(): IncompatibleQosStatus {
+    return this.readStatus("offeredIncompatibleQos");
+  }
+
+  getOfferedDeadlineMissedStatus(): DeadlineMissedStatus {
+    return this.readStatus("offeredDeadlineMissed");
+  }
+
+  getLivelinessLostStatus(): CountStatus {
+    return this.readStatus("livelinessLost");
+  }
+
+  /** @internal */
+  endCoherentSet(): void {
+    this.publication.endCoherentSet();
+  }
+
+  /** @internal */
+  protected attach({ peer, data }: Discovered): void {
+    const { reliability, durability } = data.qos;
+    const remote = { guid: data.guid, peer, outbox: peer.outboxFor(data.locators) };
+    this.publication.writer.match({
+      ...remote,
+      isReliable: reliability === "reliable",
+      wantsHistory: durability !== "volatile",
+    });
+    this.publication.reviewReaders();
+  }
+
+  /** @internal */
+  protected update(): void {
+    // What a reader may change makes no difference to the sending.
+  }
+
+  /** @internal */
+  protected detach(guid: Guid): void {
+    this.publication.writer.unmatch(guid);
+    this.publication.reviewReaders();
+  }
+
+  /** @internal */
+  protected applyQos(): void {
+    this.publication.applyQos();
+  }
+
+  /** @internal */
+  protected hasAnswered(guid: Guid): boolean | undefined {
+    const reader = this.publication.writer.reader(guid);
+    return reader?.remote.isReliable ? reader.hasAnswered : undefined;
+  }
+
+  /** @internal */
+  protected remarkOn({ data }: Discovered): string {
+    const { writer } = this.publication;
+    const reader = writer.reader(data.guid);
+    if (!reader?.remote.isReliable) return ", as best-effort";
+    if (!reader.hasAnswered) return `, but has never answered from ${reader.remote.outbox.route.name}`;
+    return `, and has ${writer.lastSequence - reader.acknowledged} changes to acknowledge`;
+  }
+
+  /** @internal */
+  protected override async shutDown(): Promise<void> {
+    const { publication, changes, engine } = this;
+    const { writer, backlog } = publication;
+    const linger = async (): Promise<void> => {
+      const isDone = (): boolean => backlog.isEmpty && writer.acknowledged >= writer.lastSequence;
+      const headway = (): number => writer.readers.reduce((sum, reader) => sum + reader.acknowledged, 0);
+      writer.requestAcknowledgments();
+      for (let before = NaN; !isDone() && before !== headway();) {
+        before = headway();
+        await changes
+          .until(() => isDone() || undefined, { timeout: LINGER_MS }, engine.turns.timer)
+          .catch(() => {});
+      }
+    };
+    if (!backlog.isEmpty) await linger();
+    engine.turns.begin();
+    publication.unregisterAll();
+    await linger();
+    this.disable();
+    publication.close();
+    if (this.publisher.isImplicit) void this.publisher.close();
+  }
+
+  private submitSample(
+    payload: Uint8Array,
+    keyBytes: Uint8Array,
+    options: WriteOptions | undefined,
+  ): Promise<void> {
+    const { maxSampleSize } = this.engine.context.limits;
+    if (payload.length > maxSampleSize) {
+      throw new DdsError(
+        "OUT_OF_RESOURCES",
+        `the sample has ${payload.length} bytes, and limits.maxSampleSize is ${maxSampleSize}`,
+      );
+    }
+    const change = new Change(payload, this.timestampOf(options));
+    if (options?.relatedSample !== undefined) {
+      checkValue(options.relatedSample, IDENTITY, "relatedSample");
+      change.inlineQos = { relatedSample: { ...options.relatedSample } };
+    }
+    return this.publication.submit(keyBytes, change, options?.signal);
+  }
+
+  /** Every change starts here. */
+  private timestampOf(options: WriteOptions | undefined): number {
+    this.checkOpen();
+    this.engine.turns.tick();
+    options?.signal?.throwIfAborted();
+    if (options?.timestamp === undefined) return this.engine.context.timestamp;
+    checkValue(options.timestamp, TIMESTAMP, "timestamp");
+    return options.timestamp;
+  }
+}
+
+function rejecting(call: () => Promise<void>): Promise<void> {
+  try {
+    return call();
+  } catch (error) {
+    return Promise.reject(asDdsError(error));
+  }
+}

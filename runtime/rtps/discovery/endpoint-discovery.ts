@@ -1,0 +1,106 @@
+import { Change, type Contents } from "../change.js";
+import type { Context } from "../context.js";
+import { entityOf, isBuiltIn, prefixOf, toHex } from "../guid.js";
+import { Malformed } from "../messages/layout.js";
+import type { Peer } from "../peer.js";
+import type { Role } from "../qos.js";
+import { Channel, CHANNELS } from "./channel.js";
+import { departure } from "./departure.js";
+import { type EndpointData, readEndpointData, writeEndpointData } from "./endpoint-data.js";
+import { PID } from "./parameter-ids.js";
+import type { ParticipantData } from "./participant-data.js";
+
+export interface EndpointObserver {
+  /** The endpoint is new, or has changed. */
+  endpointFound(peer: Peer, endpoint: EndpointData): void;
+  endpointLost(peer: Peer, endpoint: EndpointData): void;
+  /** A peer has acknowledged more of our announcements. */
+  endpointsAcknowledged(): void;
+}
+
+/** SEDP: announces this participant's writers and readers, and keeps the list of each peer's. */
+export class EndpointDiscovery {
+  readonly channels: Readonly<Record<Role, Channel>>;
+  private readonly context: Context;
+  private readonly self: Peer;
+  private readonly observer: EndpointObserver;
+  private remoteCount = 0;
+
+  constructor(context: Context, self: Peer, observer: EndpointObserver) {
+    this.context = context;
+    this.self = self;
+    this.observer = observer;
+    this.channels = {
+      writer: new Channel(context, CHANNELS.publications, (peer, change) =>
+        this.receive(peer, "writer", change),
+      ),
+      reader: new Channel(context, CHANNELS.subscriptions, (peer, change) =>
+        this.receive(peer, "reader", change),
+      ),
+    };
+    for (const channel of Object.values(this.channels))
+      channel.onProgress = (): void => observer.endpointsAcknowledged();
+  }
+
+  /** Announces a local endpoint, or a change to it. `getsType` picks the peers that are sent its type information. */
+  announce(endpoint: EndpointData, getsType: (peer: ParticipantData) => boolean): void {
+    const change = new Change(writeEndpointData(endpoint), this.context.timestamp);
+    if (endpoint.typeInformation !== undefined) {
+      const plain = {
+        payload: writeEndpointData({ ...endpoint, typeInformation: undefined }),
+        isKey: false,
+        inlineQos: undefined,
+      };
+      change.tailor = (peer): Contents => (getsType(peer) ? change : plain);
+    }
+    this.channels[endpoint.role].publish(endpoint.guid, change);
+    this.self.endpoints.set(entityOf(endpoint.guid), endpoint);
+    this.observer.endpointFound(this.self, endpoint);
+  }
+
+  withdraw(endpoint: EndpointData): void {
+    const channel = this.channels[endpoint.role];
+    channel.withdraw(endpoint.guid);
+    channel.send(departure(endpoint.guid, PID.endpointGuid, this.context.timestamp));
+    this.remove(this.self, entityOf(endpoint.guid));
+  }
+
+  /** Whether a peer has acknowledged the announcement of a local endpoint. */
+  isKnownTo(peer: Peer, { role, guid }: EndpointData): boolean {
+    return peer === this.self || this.channels[role].isKnownTo(peer, guid);
+  }
+
+  forget(peer: Peer): void {
+    for (const entity of peer.endpoints.keys()) this.remove(peer, entity);
+  }
+
+  private receive(peer: Peer, role: Role, { payload, isKey, inlineQos }: Change): void {
+    const isGone = Boolean(inlineQos?.status);
+    const keyHash = isGone ? inlineQos?.keyHash : undefined;
+    const endpoint =
+      payload === undefined || keyHash !== undefined ? undefined : readEndpointData(payload, role);
+    const guid = keyHash === undefined ? endpoint?.guid : toHex(keyHash);
+    if (guid === undefined || prefixOf(guid) !== peer.prefix || isBuiltIn(entityOf(guid))) return;
+    if (isGone) return this.remove(peer, entityOf(guid));
+    if (endpoint === undefined || isKey) return;
+    if (endpoint.topicName === "" || endpoint.typeName === "")
+      throw new Malformed("an endpoint's announcement lacks its topic or its type");
+    const known = peer.endpoints.get(entityOf(guid));
+    if (known !== undefined && (known.topicName !== endpoint.topicName || known.role !== role))
+      throw new Malformed("an endpoint has changed its topic");
+    if (known === undefined && this.remoteCount >= this.context.limits.maxRemoteEndpoints) {
+      return this.context.report({ kind: "limit-reached", limit: "maxRemoteEndpoints", remote: guid });
+    }
+    if (known === undefined) this.remoteCount++;
+    peer.endpoints.set(entityOf(guid), endpoint);
+    this.observer.endpointFound(peer, endpoint);
+  }
+
+  private remove(peer: Peer, entity: number): void {
+    const endpoint = peer.endpoints.get(entity);
+    if (endpoint === undefined) return;
+    peer.endpoints.delete(entity);
+    if (peer !== this.self) this.remoteCount--;
+    this.observer.endpointLost(peer, endpoint);
+  }
+}

@@ -1,0 +1,96 @@
+import { fromHex, type Guid } from "../guid.js";
+import type { FieldReader } from "../messages/field-reader.js";
+import { Malformed } from "../messages/layout.js";
+import {
+  field,
+  type Parameter,
+  type ParameterReaders,
+  readParameterPayload,
+  writeParameterPayload,
+} from "../messages/parameter-list.js";
+import type { Locator } from "../network.js";
+import { NO_BYTES } from "../qos.js";
+import { MOST_LOCATORS, PID } from "./parameter-ids.js";
+
+/** What a participant announces of itself. */
+export interface ParticipantData {
+  guid: Guid;
+  name: string;
+  /** Such as 0x0110 for Cyclone DDS and 0x010f for Fast DDS. */
+  vendorId: number;
+  /** Of RTPS, such as 0x0205. */
+  protocolVersion: number;
+  domainId: number;
+  domainTag: string;
+  leaseDuration: number;
+  userData: Uint8Array;
+  /** A bit for each built-in endpoint that it has. */
+  builtInEndpoints: number;
+  discoveryLocators: Locator[];
+  multicastLocators: Locator[];
+  defaultLocators: Locator[];
+}
+
+export function addLocator(value: FieldReader, locators: Locator[]): void {
+  if (locators.length < MOST_LOCATORS) locators.push(value.locator());
+}
+
+const READERS: ParameterReaders<ParticipantData> = {
+  [PID.participantGuid]: (value, into) => (into.guid = value.hex(16)),
+  [PID.entityName]: (value, into) => (into.name = value.string()),
+  [PID.vendorId]: (value, into) => (into.vendorId = value.bigEndian(2)),
+  [PID.protocolVersion]: (value, into) => (into.protocolVersion = value.bigEndian(2)),
+  [PID.domainId]: (value, into) => (into.domainId = value.uint32()),
+  [PID.domainTag]: (value, into) => (into.domainTag = value.string()),
+  [PID.leaseDuration]: (value, into) => (into.leaseDuration = value.duration()),
+  [PID.userData]: (value, into) => (into.userData = value.octets()),
+  [PID.builtInEndpoints]: (value, into) => (into.builtInEndpoints = value.uint32()),
+  [PID.discoveryUnicastLocator]: (value, into) => addLocator(value, into.discoveryLocators),
+  [PID.discoveryMulticastLocator]: (value, into) => addLocator(value, into.multicastLocators),
+  [PID.defaultUnicastLocator]: (value, into) => addLocator(value, into.defaultLocators),
+};
+
+/** What the standard assumes of a participant that says nothing more. */
+export function participantData(guid: Guid, domainId: number): ParticipantData {
+  return {
+    guid,
+    name: "",
+    vendorId: 0,
+    protocolVersion: 0,
+    domainId,
+    domainTag: "",
+    leaseDuration: 100_000,
+    userData: NO_BYTES,
+    builtInEndpoints: 0,
+    discoveryLocators: [],
+    multicastLocators: [],
+    defaultLocators: [],
+  };
+}
+
+/** Undefined if the data must be ignored. One that names no domain is taken to be in `domainId`. */
+export function readParticipantData(payload: Uint8Array, domainId: number): ParticipantData | undefined {
+  const data = participantData("", domainId);
+  if (!readParameterPayload(payload, READERS, data)) return undefined;
+  if (data.guid === "") throw new Malformed("a participant's announcement has no GUID");
+  return data;
+}
+
+export function writeParticipantData(data: ParticipantData): Uint8Array {
+  const twoBytes = (value: number): Uint8Array => Uint8Array.of(value >> 8, value, 0, 0);
+  const each = (id: number, locators: readonly Locator[]): Parameter[] =>
+    locators.map((one) => [id, field.locator(one)]);
+  return writeParameterPayload([
+    [PID.protocolVersion, twoBytes(data.protocolVersion)],
+    [PID.vendorId, twoBytes(data.vendorId)],
+    [PID.participantGuid, fromHex(data.guid)],
+    [PID.domainId, field.int32(data.domainId)],
+    [PID.entityName, data.name !== "" && field.string(data.name)],
+    [PID.leaseDuration, field.duration(data.leaseDuration)],
+    [PID.userData, data.userData.length > 0 && field.octets(data.userData)],
+    [PID.builtInEndpoints, field.int32(data.builtInEndpoints)],
+    ...each(PID.discoveryUnicastLocator, data.discoveryLocators),
+    ...each(PID.discoveryMulticastLocator, data.multicastLocators),
+    ...each(PID.defaultUnicastLocator, data.defaultLocators),
+  ]);
+}

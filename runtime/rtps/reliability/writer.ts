@@ -1,0 +1,125 @@
+import { type Change, weightOf } from "../change.js";
+import type { Context } from "../context.js";
+import { CYCLONE, type EntityId, type Guid } from "../guid.js";
+import { OrderedLog } from "../ordered-log.js";
+import { ReaderProxy, type RemoteReader } from "./reader-proxy.js";
+
+export interface WriterObserver {
+  /** A reader has answered for the first time, has acknowledged more, or has gone. */
+  progress(): void;
+  /** A reader has acknowledged nothing for `duration`, though there is something to acknowledge. */
+  stall(reader: Guid, duration: number): void;
+}
+
+/** The history of a writer, and its readers. */
+export class Writer {
+  readonly context: Context;
+  readonly id: EntityId;
+  readonly history = new OrderedLog<Change>();
+  readonly observer: WriterObserver;
+  readers: readonly ReaderProxy[] = [];
+  lastSequence = 0;
+  /** Every reliable reader has the changes up to this one. */
+  acknowledged = 0;
+  /** The weight of all that was ever written, and of what the history holds. */
+  position = 0;
+  weight = 0;
+  private acknowledgedPosition = 0;
+  private hasReliableReader = false;
+  private readonly byGuid = new Map<Guid, ReaderProxy>();
+  /** Acknowledged changes stay, for readers that come later. */
+  private readonly isDurable: boolean;
+
+  constructor(context: Context, id: EntityId, isDurable: boolean, observer: WriterObserver) {
+    this.context = context;
+    this.id = id;
+    this.isDurable = isDurable;
+    this.observer = observer;
+  }
+
+  get unacknowledgedWeight(): number {
+    return this.position - this.acknowledgedPosition;
+  }
+
+  /** Numbers a change, and sends it to the readers that are ready for it. */
+  add(change: Change): void {
+    const weight = weightOf(change);
+    change.sequence = ++this.lastSequence;
+    change.position = this.position;
+    this.position += weight;
+    this.weight += weight;
+    this.history.push(change);
+    const { readers } = this;
+    for (let index = 0; index < readers.length; index++) (readers[index] as ReaderProxy).send();
+    if (!this.hasReliableReader) this.acknowledge(this.lastSequence);
+  }
+
+  /** Readers that still lack the change will be told to do without it. */
+  remove(change: Change): void {
+    if (change.isRemoved) return;
+    this.weight -= weightOf(change);
+    this.history.remove(change);
+    change.payload = change.tailor = undefined;
+  }
+
+  /** The weight of all that was written up to and including a change. */
+  positionAfter(sequence: number): number {
+    return this.history.from(sequence + 1)?.position ?? this.position;
+  }
+
+  reader(guid: Guid): ReaderProxy | undefined {
+    return this.byGuid.get(guid);
+  }
+
+  match(remote: RemoteReader): void {
+    // Cyclone keeps one position for all the readers of a participant, so a newcomer must not move it past what they lack.
+    const neighbours =
+      remote.peer.data.vendorId === CYCLONE
+        ? this.readers.filter((one) => one.remote.peer === remote.peer && one.isAwaited)
+        : [];
+    const received = neighbours.map(({ acknowledged, historyEnd }) => Math.max(acknowledged, historyEnd));
+    const start = remote.wantsHistory ? 1 : Math.min(this.lastSequence, ...received) + 1;
+    const proxy = new ReaderProxy(this, remote, start);
+    this.byGuid.set(remote.guid, proxy);
+    this.readersChanged();
+    proxy.open();
+  }
+
+  unmatch(guid: Guid): void {
+    this.byGuid.get(guid)?.close();
+    if (this.byGuid.delete(guid)) this.readersChanged();
+  }
+
+  /** Asks now, not at the next heartbeat. */
+  requestAcknowledgments(): void {
+    for (const reader of this.readers) reader.requestAcknowledgment();
+  }
+
+  assertLiveliness(): void {
+    for (const reader of this.readers) reader.assertLiveliness();
+  }
+
+  /** Called when a reader's state has changed. */
+  review(): void {
+    let least = this.lastSequence;
+    for (const reader of this.readers)
+      if (reader.isAwaited && reader.acknowledged < least) least = reader.acknowledged;
+    this.hasReliableReader = this.readers.some((reader) => reader.isAwaited);
+    this.acknowledge(least);
+    this.observer.progress();
+  }
+
+  private readersChanged(): void {
+    this.readers = [...this.byGuid.values()];
+    this.review();
+  }
+
+  private acknowledge(sequence: number): void {
+    const { history } = this;
+    this.acknowledged = sequence;
+    this.acknowledgedPosition = this.positionAfter(sequence);
+    if (this.isDurable) return;
+    for (let first = history.first; first !== undefined && first.sequence <= sequence; first = history.first)
+      this.remove(first);
+  }
+}
