@@ -1,3 +1,5 @@
+import { fork } from "node:child_process";
+import { once } from "node:events";
 import { CdrError } from "idl2ts/cdr";
 import { Alerts, Mode, Vehicle } from "./generated/fleet/index.js";
 
@@ -27,3 +29,11 @@ try {
   if (!(error instanceof CdrError)) throw error;
   console.log("refused:", error.message);
 }
+
+console.log("\nNow between two processes, on loopback:");
+const run = async (program: string): Promise<unknown> => {
+  const env = { ...process.env, IDL2TS_LOCALHOST_ONLY: "1" };
+  const [status] = (await once(fork(new URL(program, import.meta.url), { env }), "exit")) as [number];
+  return (process.exitCode ||= status);
+};
+await Promise.all([run("subscriber.js"), run("publisher.js")]);

@@ -50,9 +50,9 @@ export const STRICTEST = {
 const parsed = new Map();
 
 /** Throws unless the files, by path, compile under the strictest settings that a user may have. */
-export function typeCheck(files) {
+export function typeCheck(files, settings) {
   const { options } = ts.convertCompilerOptionsFromJson(
-    { ...STRICTEST, skipLibCheck: true, noEmit: true },
+    { ...STRICTEST, skipLibCheck: true, noEmit: true, ...settings },
     ROOT,
   );
   // Inside the package, so that `idl2ts/cdr` resolves. Nothing is written there.

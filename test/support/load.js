@@ -27,17 +27,20 @@ export function makeProject(files = {}) {
   return folder;
 }
 
+/** Generated files as JavaScript. */
+export function transpiled(files) {
+  const compilerOptions = { target: "es2022", module: "esnext", verbatimModuleSyntax: true };
+  return Object.fromEntries(
+    [...files].map(([name, text]) => [
+      name.replace(/\.ts$/, ".js"),
+      ts.transpileModule(text, { compilerOptions }).outputText,
+    ]),
+  );
+}
+
 /** Loads generated files, starting at `entry`, and returns what it exports. */
 export function loadGenerated(files, entry = "index.js") {
-  const compilerOptions = { target: "es2022", module: "esnext", verbatimModuleSyntax: true };
-  const folder = makeProject(
-    Object.fromEntries(
-      [...files].map(([name, text]) => [
-        name.replace(/\.ts$/, ".js"),
-        ts.transpileModule(text, { compilerOptions }).outputText,
-      ]),
-    ),
-  );
+  const folder = makeProject(transpiled(files));
   try {
     return require(path.join(folder, entry));
   } finally {

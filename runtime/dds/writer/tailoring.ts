@@ -1,4 +1,4 @@
-import type { EncodeOptions } from "../../cdr/index.js";
+import type { EncodeOptions, Init } from "../../cdr/index.js";
 import type { Change, Contents } from "../../rtps/change.js";
 import type { ParticipantData } from "../../rtps/discovery/participant-data.js";
 import { FAST_DDS } from "../../rtps/guid.js";
@@ -47,8 +47,12 @@ export class Tailoring<T, Key> {
   forKey({ key }: WriterInstance<Key>, change: Change): Tailor {
     return (peer) => {
       const { payload, inlineQos } = change;
-      // Fast DDS takes a short serialized key for the hash itself.
-      if (peer.vendorId === FAST_DDS) return { payload: undefined, isKey: false, inlineQos };
+      // Fast DDS takes a short serialized key for the hash itself, and in its dynamic memory modes never accepts an
+      // empty payload. So it gets a sample of the instance, which it does not look at.
+      if (peer.vendorId === FAST_DDS) {
+        const { type } = this.topic;
+        return { payload: type.encode(type.create(key as Init<T>), this.options), isKey: false, inlineQos };
+      }
       return payload !== undefined && usesFlatKeys(peer, payload)
         ? { payload: flatKey(this.topic.type, key), isKey: true, inlineQos }
         : change;

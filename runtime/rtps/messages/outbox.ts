@@ -100,10 +100,16 @@ export class Outbox {
     this.finish(start, SUBMESSAGE.gap, 0);
   }
 
-  ackNack(reader: EntityId, writer: EntityId, missing: NumberSet, flags: number): void {
+  ackNack(
+    reader: EntityId,
+    writer: EntityId,
+    missing: NumberSet,
+    flags: number,
+    count = this.postbox.nextCount(),
+  ): void {
     const start = this.beginControl(reader, writer, missing.base);
     this.putBitmap(missing);
-    this.putInt32(this.postbox.nextCount());
+    this.putInt32(count);
     this.finish(start, SUBMESSAGE.ackNack, flags);
   }
 

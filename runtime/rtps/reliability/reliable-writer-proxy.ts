@@ -1,6 +1,6 @@
 import { Change, weightOf } from "../change.js";
 import type { Context } from "../context.js";
-import type { EntityId } from "../guid.js";
+import { type EntityId, FAST_DDS } from "../guid.js";
 import { FLAG, type NumberSet, SET_SPAN } from "../messages/layout.js";
 import type { Heartbeat } from "../messages/parse-message.js";
 import { Alarm } from "../schedule.js";
@@ -180,7 +180,11 @@ export class ReliableWriterProxy extends WriterProxy {
 
   private remind(): void {
     if (!this.hasHeard) {
-      this.remote.outbox.ackNack(this.readerId, this.id, { base: 0, members: [] }, 0);
+      // Each asks for a first heartbeat in its own way, and Cyclone takes Fast DDS's for malformed.
+      const { outbox, peer } = this.remote;
+      if (peer.data.vendorId === FAST_DDS)
+        outbox.ackNack(this.readerId, this.id, { base: 0, members: [] }, 0);
+      else outbox.ackNack(this.readerId, this.id, { base: 1, members: [] }, 0, 0);
     } else if (!this.isBlocked && (this.next <= this.announced || this.waiting.size > 0)) {
       this.acknowledge(true);
     } else return;

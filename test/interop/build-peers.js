@@ -1,0 +1,54 @@
+// Builds the peers once for all the test files, from Debian's Cyclone DDS and Fast DDS.
+
+import { execFile } from "node:child_process";
+import fs from "node:fs";
+import path from "node:path";
+import { promisify } from "node:util";
+
+const SOURCES = path.join(import.meta.dirname, "peers");
+export const BUILT = path.resolve(import.meta.dirname, "../../build/peers");
+
+const run = (program, ...args) => promisify(execFile)(program, args, { cwd: BUILT });
+
+async function buildCyclone() {
+  for (const [file, types] of Object.entries({
+    plain: ["Plain", "ShortKey"],
+    extensible: ["Appendable", "Mutable", "Disputed"],
+  })) {
+    await run("idlc", "-o", "cyclone", `${file}.idl`);
+    for (const type of types) {
+      await run(
+        "gcc",
+        `-DTYPE=${type}`,
+        `-DHEADER="cyclone/${file}.h"`,
+        "cyclone-peer.c",
+        `cyclone/${file}.c`,
+        "-lddsc",
+        "-o",
+        `cyclone-${type}`,
+      );
+    }
+  }
+}
+
+async function buildFast() {
+  await run("fastddsgen", "-replace", "-d", "fast", "plain.idl");
+  await run("g++", "-Ifast", "fast-peer.cpp", "-lfastrtps", "-lfastcdr", "-o", "fast-peer");
+}
+
+export default async function buildPeers() {
+  if (process.env.IDL2TS_TEST_NAMESPACE !== "1")
+    throw new Error("Peers run only in a network namespace: use npm run test:interop.");
+  const stamp = path.join(BUILT, "built");
+  const newest = Math.max(
+    ...[import.meta.filename, ...fs.readdirSync(SOURCES).map((file) => path.join(SOURCES, file))].map(
+      (file) => fs.statSync(file).mtimeMs,
+    ),
+  );
+  if (fs.statSync(stamp, { throwIfNoEntry: false })?.mtimeMs > newest) return;
+  fs.rmSync(BUILT, { recursive: true, force: true });
+  fs.cpSync(SOURCES, BUILT, { recursive: true });
+  for (const folder of ["cyclone", "fast"]) fs.mkdirSync(path.join(BUILT, folder));
+  await Promise.all([buildCyclone(), buildFast()]);
+  fs.writeFileSync(stamp, "");
+}
