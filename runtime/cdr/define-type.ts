@@ -61,15 +61,16 @@ export function defineKeyedType<T, Key>(codec: Codec<T>, keyCodec: KeyCodec<T, K
 
   const key = (value: T | Key): Key => guarded(keyCodec.extract, value);
 
-  return {
-    internals: { format, writeFlatKey: keyCodec.hash.write },
+  const support: Omit<TypeSupport<T, Key>, "descriptor"> = {
+    internals: {
+      format,
+      writeFlatKey: keyCodec.hash.write,
+      describe: () => (descriptor ??= gatherDescriptor(codec.describe)),
+    },
     typeName,
     extensibility,
     hasKey: (keyCodec as unknown) !== NO_KEY,
     defaultEncoding: encoding,
-    get descriptor(): TypeDescriptor {
-      return (descriptor ??= gatherDescriptor(codec.describe));
-    },
     create: (init) => guarded(codec.create, init),
     encode: (value, options) => encoder.encode(value, options),
     encodeInto(value, target, options): number {
@@ -87,4 +88,13 @@ export function defineKeyedType<T, Key>(codec: Codec<T>, keyCodec: KeyCodec<T, K
     toJson: (value) => guarded(codec.toJson, checked(value)),
     fromJson: (json) => checked(guarded(codec.fromJson, json)),
   };
+  return Object.defineProperty(support, "descriptor", {
+    get: getDescriptor,
+    enumerable: true,
+  }) as TypeSupport<T, Key>;
+}
+
+/** One getter for all types: with one of its own, each would be a slow dictionary to V8. */
+function getDescriptor(this: TypeSupport<unknown>): TypeDescriptor {
+  return this.internals.describe();
 }

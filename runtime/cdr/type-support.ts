@@ -59,7 +59,11 @@ export interface TypeSupport<T, Key = NoKey> {
   /** The type, and every type it refers to, as plain data. */
   readonly descriptor: TypeDescriptor;
   /** @internal What the DDS engine needs for other vendors' habits. */
-  readonly internals: { readonly format: Format; readonly writeFlatKey: Write<Key> };
+  readonly internals: {
+    readonly format: Format;
+    readonly writeFlatKey: Write<Key>;
+    readonly describe: () => TypeDescriptor;
+  };
 
   /** A new value, with defaults for all that `init` leaves out. Typed arrays in `init` are not copied. */
   create(init?: Init<T>): T;

@@ -2,7 +2,7 @@ import { checkValue, OBJECT } from "./checks.js";
 import { StatusCondition } from "./conditions.js";
 import type { Engine } from "./engine/engine.js";
 import { DdsError } from "./error.js";
-import { INITIAL_STATUSES, STATUS_KINDS, type Statuses, type StatusKind } from "./statuses.js";
+import { INITIAL_STATUSES, STATUS_KINDS, type Statuses, type StatusKind, StatusSet } from "./statuses.js";
 import { Notifier, type WaitOptions } from "./waiting.js";
 
 type Method = (entity: unknown, status?: unknown) => unknown;
@@ -20,7 +20,7 @@ export abstract class Entity<Listener extends object> {
   /** @internal */
   readonly children = new Set<Entity<object>>();
   /** @internal The statuses that have changed since they were read. */
-  readonly changed = new Set<StatusKind>();
+  readonly changed = new StatusSet();
   private readonly parent: Entity<object> | undefined;
   private readonly description: string;
   private readonly statuses: Partial<Statuses> = {};
@@ -59,7 +59,7 @@ export abstract class Entity<Listener extends object> {
   }
 
   getStatusChanges(): StatusKind[] {
-    return [...this.changed];
+    return STATUS_KINDS.filter((kind) => this.changed.has(kind));
   }
 
   getStatusCondition(): StatusCondition {

@@ -89,3 +89,25 @@ export function tally(status: CountStatus, count = 1): void {
   status.totalCount += count;
   status.totalCountChange += count;
 }
+
+const BITS = Object.fromEntries(STATUS_KINDS.map((kind, place) => [kind, 1 << place])) as Record<
+  StatusKind,
+  number
+>;
+
+/** A set of kinds in one number, since some come and go with every sample. */
+export class StatusSet {
+  private bits = 0;
+
+  has(kind: StatusKind): boolean {
+    return (this.bits & BITS[kind]) !== 0;
+  }
+
+  add(kind: StatusKind): void {
+    this.bits |= BITS[kind];
+  }
+
+  delete(kind: StatusKind): void {
+    this.bits &= ~BITS[kind];
+  }
+}

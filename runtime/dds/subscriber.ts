@@ -22,7 +22,7 @@ export class Subscriber extends QosSource<SubscriberListener> {
   /** @internal */
   accessDepth = 0;
   /** @internal The readers whose new data no listener has been told of. */
-  readonly untold = new Set<DataReader>();
+  untold: DataReader[] = [];
 
   /** @internal */
   constructor(participant: DomainParticipant, options: EntityOptions<SubscriberListener>) {
@@ -73,10 +73,10 @@ export class Subscriber extends QosSource<SubscriberListener> {
 
   /** @internal */
   protected override dispatch(): void {
-    const readers = [...this.untold].filter(({ isClosed }) => !isClosed);
-    this.untold.clear();
+    const readers = this.untold;
+    this.untold = [];
     for (const reader of readers) reader.hasUntoldData = false;
-    if (readers.length > 0 && !this.tellListener("dataOnReaders")) {
+    if (readers.length > 0 && !this.isClosed && !this.tellListener("dataOnReaders")) {
       for (const reader of readers)
         if (reader.changed.has("dataAvailable") && !reader.isClosed) reader.tellListener("dataAvailable");
     }

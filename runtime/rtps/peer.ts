@@ -4,6 +4,7 @@ import type { ParticipantData } from "./discovery/participant-data.js";
 import { CYCLONE, type EntityId, type GuidPrefix, prefixOf } from "./guid.js";
 import { Outbox } from "./messages/outbox.js";
 import type { Locator, Route } from "./network.js";
+import { SendWindow } from "./reliability/send-window.js";
 import type { WriterProxy } from "./reliability/writer-proxy.js";
 
 /** Peers may name a locator for each endpoint, but one that names thousands gets its default. */
@@ -22,6 +23,7 @@ export class Peer {
   readonly writers = new Map<EntityId, readonly WriterProxy[]>();
   /** Run, and dropped, when it is next heard from. */
   readonly onceHeard = new Set<() => void>();
+  readonly window = new SendWindow();
   readonly discoveryOutbox: Outbox;
   private readonly context: Context;
   private readonly sender: string;

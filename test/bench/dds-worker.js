@@ -2,6 +2,7 @@
 
 import dgram from "node:dgram";
 import { createRequire } from "node:module";
+import { setTimeout as sleep } from "node:timers/promises";
 import { DomainParticipant } from "idl2ts/dds";
 import { median } from "./timing.js";
 
@@ -13,6 +14,7 @@ const {
   count = Infinity,
   instances = 1,
   topics = 1,
+  busy = topics,
   crowd = 0,
 } = JSON.parse(process.argv[2]);
 const { KeyedSeq } = createRequire(import.meta.url)(types);
@@ -61,15 +63,14 @@ const ROLES = {
     const started = performance.now();
     const writers = endpoints(participant, "createDataWriter", "data", KEEP_ALL, topics);
     await Promise.all(writers.map((writer) => writer.waitForReaders(WAIT)));
-    while (participant.getDiscoveredParticipants().length < crowd + 1)
-      await new Promise((resolve) => setTimeout(resolve, 10));
+    while (participant.getDiscoveredParticipants().length < crowd + 1) await sleep(10);
     const discovery = performance.now() - started;
     const end = performance.now() + WARM_UP_MS + seconds * 1000;
     const heaps = [];
     for (let seq = 0; seq < count && ((seq & 63) !== 0 || performance.now() < end); seq++) {
       sample.seq = seq;
       sample.keyval = seq % instances;
-      await writers[seq % topics].write(sample);
+      await writers[seq % busy].write(sample);
       if (count !== Infinity && (seq + 1) % (count / 10) === 0) heaps.push(process.memoryUsage.rss());
     }
     await writers[0].write({ ...sample, seq: LAST });
@@ -124,6 +125,9 @@ const ROLES = {
   async crowd() {
     const others = await Promise.all(Array.from({ length: crowd - 1 }, () => DomainParticipant.create()));
     for (const other of others) endpoints(other, "createDataReader", "idle", {}, 10);
+    while (others.some((other) => other.getDiscoveredSubscriptions().length < 10 * others.length))
+      await sleep(200);
+    report({});
     await new Promise((resolve) => process.stdin.on("end", resolve).resume());
     await Promise.all(others.map((other) => other.close()));
   },
@@ -138,7 +142,7 @@ async function bareUdp() {
       datagram.length === 0 ? socket.close() : socket.send(datagram, port, "127.0.0.1"),
     );
   }
-  await new Promise((resolve) => setTimeout(resolve, 1000));
+  await sleep(1000);
   const datagram = Buffer.alloc(size);
   const { answered, promise } = pingPong(() => socket.send(datagram, PORT, "127.0.0.1"));
   socket.on("message", answered);

@@ -2,6 +2,7 @@
 // Usage: npm run bench:dds [-- <part of a measure's name>]
 
 import { spawn } from "node:child_process";
+import { once } from "node:events";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
@@ -33,6 +34,7 @@ const worker = (settings) =>
 /** Runs two roles against each other, and returns what each reports. */
 async function both(roles, settings) {
   const crowd = settings.crowd && worker({ ...settings, role: "crowd" });
+  if (crowd) await once(crowd.child.stdout, "data");
   const outputs = await Promise.all(roles.map((role) => worker({ ...settings, role })));
   crowd?.child.stdin.end();
   await crowd;
@@ -72,6 +74,7 @@ const MEASURES = [
     roundTrip(["bare-ping", "bare-pong"]),
   ],
   ["samples a second, 100,000 instances", ourRate({ instances: 100_000 }), "one instance", ourRate({})],
+  ["samples a second, one of 1,000 topics", ourRate({ topics: 1000, busy: 1 }), "one topic", ourRate({})],
   ["samples a second, 1,000 topics in turn", ourRate({ topics: 1000 }), "one topic", ourRate({})],
   ["samples a second, 30 participants", ourRate({ crowd: 28 }), "two participants", ourRate({})],
 ];

@@ -51,7 +51,15 @@ export class TypeMatching {
   }
 
   judge<T, Key>(topic: Topic<T, Key>, own: EndpointData, other: Discovered): Verdict {
-    const [type, theirs] = [localTypeOf(topic), announcedTypeOf(other)];
+    const type = localTypeOf(topic);
+    const { typeInformation } = other.data;
+    if (
+      type !== undefined &&
+      typeInformation !== undefined &&
+      Buffer.compare(type.information, typeInformation) === 0
+    )
+      return MATCH;
+    const theirs = type && announcedTypeOf(other);
     const verdict =
       type !== undefined && theirs !== undefined ? this.compare(type, own, other, theirs) : undefined;
     if (verdict !== undefined) return verdict;

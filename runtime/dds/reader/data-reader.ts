@@ -42,8 +42,6 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   readonly isOrderedInGroup: boolean;
   /** @internal Data has come that neither listeners nor waiters have heard of. */
   hasUntoldData = false;
-  /** Data has come since the last read. With `hasUntoldData`, it saves updating the statuses for each sample. */
-  private hasUnreadData = false;
   private readonly groupsByInstance: boolean;
   private readonly positions = new Map<Guid, number>();
   /** The rest of the engine does not care about the type. */
@@ -182,12 +180,12 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
 
   /** @internal */
   announceData(): void {
-    if (this.hasUntoldData && this.hasUnreadData) return;
     const { subscriber } = this;
-    this.hasUntoldData = this.hasUnreadData = true;
     this.changed.add("dataAvailable");
     subscriber.changed.add("dataOnReaders");
-    subscriber.untold.add(this.untyped);
+    if (this.hasUntoldData) return;
+    this.hasUntoldData = true;
+    subscriber.untold.push(this.untyped);
     subscriber.wake();
   }
 
@@ -322,11 +320,8 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   }
 
   private reading(entries: readonly Entry[], serialized = false): Sample<T, Key>[] {
-    if (this.hasUnreadData) {
-      this.hasUnreadData = false;
-      this.changed.delete("dataAvailable");
-      this.subscriber.changed.delete("dataOnReaders");
-    }
+    this.changed.delete("dataAvailable");
+    this.subscriber.changed.delete("dataOnReaders");
     return toSamples(entries, serialized) as Sample<T, Key>[];
   }
 

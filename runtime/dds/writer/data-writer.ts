@@ -182,9 +182,10 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   /** @internal */
   protected attach({ peer, data }: Discovered): void {
     const { reliability, durability } = data.qos;
-    const remote = { guid: data.guid, peer, outbox: peer.outboxFor(data.locators) };
     this.publication.writer.match({
-      ...remote,
+      guid: data.guid,
+      peer,
+      outbox: peer.outboxFor(data.locators),
       isReliable: reliability === "reliable",
       wantsHistory: durability !== "volatile",
     });

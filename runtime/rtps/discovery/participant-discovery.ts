@@ -74,13 +74,15 @@ export class ParticipantDiscovery {
   depart(): void {
     this.alarm.cancel();
     this.replaceAnnouncement(departure(this.own.guid, PID.participantGuid, this.context.timestamp));
-    this.tellEveryone();
+    this.tellEveryone(true);
     for (const lease of this.leases.values()) lease.cancel();
   }
 
   receive(source: GuidPrefix, sender: string, { payload, isKey, inlineQos, sequence }: Change): void {
     if (source === this.context.prefix) return;
-    if (inlineQos?.status) return this.remove(this.peers.get(source), "left");
+    const announcer = this.peers.get(source);
+    if (inlineQos?.status) return this.remove(announcer, "left");
+    if (announcer !== undefined && sequence <= (this.announcementSequences.get(announcer) ?? 0)) return;
     const data = payload === undefined || isKey ? undefined : readParticipantData(payload, this.own.domainId);
     if (data?.domainId !== this.own.domainId || data.domainTag !== this.own.domainTag) return;
     const prefix = prefixOf(data.guid);
@@ -154,16 +156,18 @@ export class ParticipantDiscovery {
   }
 
   private repeat(): void {
-    this.tellEveryone();
-    this.alarm.setIn(Math.min(this.pause, this.own.leaseDuration / ANNOUNCEMENTS_PER_LEASE));
+    const period = Math.min(LONGEST_PAUSE_MS, this.own.leaseDuration / ANNOUNCEMENTS_PER_LEASE);
+    // The quick repeats at the start are for those who are yet to be found.
+    this.tellEveryone(this.pause === FIRST_PAUSE_MS || this.pause >= period);
+    this.alarm.setIn(Math.min(this.pause, period));
     this.pause = Math.min(2 * this.pause, LONGEST_PAUSE_MS);
   }
 
   /** Known peers are told one by one too, since multicast may not reach them. */
-  private tellEveryone(): void {
+  private tellEveryone(includingKnown: boolean): void {
     this.broadcast.data(UNKNOWN_ENTITY, PARTICIPANT_ANNOUNCER, this.announcement, this.announcement);
     this.broadcast.flush();
-    for (const peer of this.peers.values()) this.tell(peer);
+    if (includingKnown) for (const peer of this.peers.values()) this.tell(peer);
   }
 
   /** In a datagram of its own, so that what follows comes from a participant that the peer knows. */

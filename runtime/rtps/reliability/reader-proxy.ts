@@ -5,7 +5,7 @@ import type { Outbox } from "../messages/outbox.js";
 import type { Peer } from "../peer.js";
 import { Alarm, type Schedule } from "../schedule.js";
 import { type Repair, RepairQueue } from "./repair-queue.js";
-import { SendWindow } from "./send-window.js";
+import type { SendWindow } from "./send-window.js";
 import type { Writer } from "./writer.js";
 
 export interface RemoteReader {
@@ -17,7 +17,12 @@ export interface RemoteReader {
 }
 
 const FIRST_HEARTBEAT_MS = 10;
+/** While a peer is being sent samples, a heartbeat for each of many writers would cost more than the samples do. */
+const STREAMING_HEARTBEAT_MS = 100;
 const SLOWEST_HEARTBEAT_MS = 500;
+/** Far more than a window holds. */
+const MOST_UNACKNOWLEDGED_WEIGHT = 16 * 1024 * 1024;
+const MOST_PROBES = 16;
 const STALL_MS = 5000;
 /** A reader that has never answered may not have matched us at all, and must not hold the writer up for good. */
 const PATIENCE_MS = 30_000;
@@ -35,7 +40,9 @@ export class ReaderProxy {
   private readonly writer: Writer;
   private readonly id: EntityId;
   private readonly schedule: Schedule;
-  private readonly window = new SendWindow();
+  private readonly window: SendWindow;
+  /** The heartbeats that have not been answered: the last change that each announced, and its place in the window. */
+  private readonly probes: { last: number; place: number }[] = [];
   private readonly repairs = new RepairQueue();
   private readonly alarm: Alarm;
   /** The first change that is meant for it. */
@@ -43,16 +50,20 @@ export class ReaderProxy {
   /** The first change, and its first fragment, that it has not been sent. */
   private next: number;
   private nextFragment = 1;
+  private acknowledgedPosition = 0;
   private heartbeatDelay = FIRST_HEARTBEAT_MS;
   private lastCount: number | undefined = undefined;
   private waitingSince = Infinity;
   private isStalled = false;
+  /** When the first thing was sent that no heartbeat has announced yet. */
+  private unannouncedSince = Infinity;
 
   constructor(writer: Writer, remote: RemoteReader, start: number) {
     this.writer = writer;
     this.remote = remote;
     this.id = entityOf(remote.guid);
     this.schedule = writer.context.schedule;
+    this.window = remote.peer.window;
     this.start = this.next = start;
     this.acknowledged = start - 1;
     this.historyEnd = writer.lastSequence;
@@ -67,6 +78,7 @@ export class ReaderProxy {
 
   close(): void {
     this.alarm.cancel();
+    this.window.leave(this);
   }
 
   /** Sends what it can: first what was asked for again, then what is new. */
@@ -78,21 +90,27 @@ export class ReaderProxy {
     }
     if (!this.hasAnswered) return;
     let hasRepaired = false;
-    while (window.credit > 0) {
+    for (;;) {
       const repair = this.repairs.first;
-      if (repair !== undefined) this.sendRepair(repair);
-      else if (this.next <= writer.lastSequence) this.sendNext();
-      else break;
+      if (repair === undefined && (this.next > writer.lastSequence || this.isFarAhead)) break;
+      if (!window.isOpen) {
+        window.wait(this);
+        break;
+      }
+      if (repair === undefined) this.sendNext();
+      else this.sendRepair(repair);
       hasRepaired ||= repair !== undefined;
       this.heartbeatDelay = FIRST_HEARTBEAT_MS;
-      if (window.isHeartbeatDue) this.heartbeat();
+      window.lastSent = this.schedule.now;
+      if (this.unannouncedSince === Infinity) this.unannouncedSince = this.schedule.now;
+      if (window.isProbeDue) this.heartbeat();
     }
-    if (hasRepaired || window.credit <= 0) this.requestAcknowledgment();
+    if (hasRepaired) this.requestAcknowledgment();
     if (this.acknowledged < writer.lastSequence) this.alarm.ringBy(this.schedule.now + this.heartbeatDelay);
   }
 
   requestAcknowledgment(): void {
-    if (this.remote.isReliable && this.window.unannounced > 0) this.heartbeat();
+    if (this.remote.isReliable && this.unannouncedSince !== Infinity) this.heartbeat();
   }
 
   assertLiveliness(): void {
@@ -113,11 +131,11 @@ export class ReaderProxy {
     if (!this.hasAnswered) this.repairs.ignoreForAMoment(this.schedule.now);
     this.hasAnswered = this.isAwaited = true;
     if (this.next <= acknowledged) this.moveTo(acknowledged + 1);
-    this.repairs.dropBefore(base);
+    this.repairs.drop(0, base);
     if (base < this.start) this.remote.outbox.gap(this.id, writer.id, base, this.start);
     for (const sequence of members) this.request(sequence, undefined);
-    const sent = writer.positionAfter(this.next - 1) + (this.nextFragment - 1) * FRAGMENT_SIZE;
-    this.window.answered(sent - writer.positionAfter(acknowledged));
+    this.acknowledgedPosition = writer.positionAfter(acknowledged);
+    this.window.answered(this.answeredProbe());
     if (hasChanged) {
       this.waitingSince = Infinity;
       this.isStalled = false;
@@ -131,8 +149,35 @@ export class ReaderProxy {
   onNackFrag(sequence: number, { members }: NumberSet): void {
     if (!this.hasAnswered) return;
     this.request(sequence, members);
-    this.window.answered(Infinity);
+    this.window.answered(this.answeredProbe());
     this.send();
+  }
+
+  /** A reader that is full still answers, and must not be sent a keep-last writer's samples without end. */
+  private get isFarAhead(): boolean {
+    const { writer } = this;
+    const isNear =
+      writer.position - this.acknowledgedPosition < MOST_UNACKNOWLEDGED_WEIGHT ||
+      this.next === this.acknowledged + 1;
+    return (
+      !isNear &&
+      this.nextFragment === 1 &&
+      writer.positionAfter(this.next - 1) - this.acknowledgedPosition >= MOST_UNACKNOWLEDGED_WEIGHT
+    );
+  }
+
+  /** An answer does not say which heartbeat it is to. It is taken for the oldest, unless it acknowledges what a later one announced. */
+  private answeredProbe(): number {
+    const { probes } = this;
+    let probe = probes.shift();
+    while (
+      probe !== undefined &&
+      probes[0] !== undefined &&
+      probe.last < this.acknowledged &&
+      probes[0].last <= this.acknowledged
+    )
+      probe = probes.shift();
+    return probe?.place ?? 0;
   }
 
   private request(sequence: number, fragments: readonly number[] | undefined): void {
@@ -155,7 +200,7 @@ export class ReaderProxy {
 
   private sendRepair({ sequence, first, last }: Repair): void {
     const change = this.findOrSkip(sequence, this.next);
-    if (typeof change === "number") return this.repairs.dropBefore(change);
+    if (typeof change === "number") return this.repairs.drop(sequence, change);
     this.writer.context.counters.retransmissions++;
     this.repairs.sent(this.sendPart(change, first, last), this.schedule.now);
   }
@@ -169,9 +214,14 @@ export class ReaderProxy {
     return end;
   }
 
+  /** A best-effort reader never answers, so what it gets cannot count. */
+  private spend(weight: number): void {
+    if (this.remote.isReliable) this.window.spend(weight);
+  }
+
   private sendGap(first: number, end: number): void {
     this.remote.outbox.gap(this.id, this.writer.id, first, end);
-    this.window.spend(32);
+    this.spend(32);
   }
 
   /** Sends up to a datagram of a change. Returns the last fragment sent, or Infinity if that was the change's end. */
@@ -182,13 +232,13 @@ export class ReaderProxy {
       this.sendGap(change.sequence, change.sequence + 1);
     } else if (contents.payload === undefined || outbox.fits(contents.payload)) {
       outbox.data(this.id, this.writer.id, change, contents);
-      this.window.spend(weightOf(contents));
+      this.spend(weightOf(contents));
     } else {
       const total = Math.ceil(contents.payload.length / FRAGMENT_SIZE);
       const count = Math.min(Math.min(last, total) - first + 1, outbox.fragmentsPerDatagram);
       if (count <= 0) return Infinity;
       outbox.dataFrag(this.id, this.writer.id, change, contents, first, count);
-      this.window.spend(count * FRAGMENT_SIZE);
+      this.spend(count * FRAGMENT_SIZE);
       if (first + count <= total) return first + count - 1;
     }
     return Infinity;
@@ -203,13 +253,21 @@ export class ReaderProxy {
     const first = Math.max(this.start, history.first?.sequence ?? lastSequence + 1);
     const last = this.remote.wantsHistory && !this.hasAnswered ? lastSequence : this.next - 1;
     this.remote.outbox.heartbeat(this.id, id, first, Math.max(first - 1, last), flags);
-    if (flags === 0) this.window.unannounced = 0;
+    if (flags !== 0) return;
+    this.unannouncedSince = Infinity;
+    if (this.hasAnswered && this.probes.push({ last, place: this.window.probe() }) > MOST_PROBES)
+      this.probes.shift();
   }
 
   private remind(): void {
     const { writer } = this;
     const { now } = this.schedule;
     if (this.hasAnswered && this.acknowledged >= writer.lastSequence) return;
+    const quietAt = Math.min(
+      this.window.lastSent + FIRST_HEARTBEAT_MS,
+      this.unannouncedSince + STREAMING_HEARTBEAT_MS,
+    );
+    if (quietAt > now && this.unannouncedSince !== Infinity) return this.alarm.setAt(quietAt);
     this.waitingSince = Math.min(this.waitingSince, now);
     const waited = now - this.waitingSince;
     if (waited >= STALL_MS && !this.isStalled) {

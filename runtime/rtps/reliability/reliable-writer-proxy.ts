@@ -10,6 +10,8 @@ import { type ChangeSink, type RemoteWriter, WriterProxy } from "./writer-proxy.
 /** Where a reader takes up a writer's changes: with all it offers, with those it writes from now on, or at a number. */
 export type Start = "offered" | "new" | number;
 
+/** How long a hole may be just a datagram that was overtaken. */
+const REORDERING_MS = 5;
 const FIRST_REMINDER_MS = 50;
 const SLOWEST_REMINDER_MS = 2000;
 /** How far past the next change others are kept. */
@@ -59,7 +61,9 @@ export class ReliableWriterProxy extends WriterProxy {
     }
     if (sequence < this.next || this.waiting.get(sequence) instanceof Change) return;
     if (this.admits(sequence, weightOf(change))) this.waiting.set(sequence, change);
-    if (!this.isBlocked && this.reminder.at === Infinity) this.reminder.setIn(FIRST_REMINDER_MS);
+    if (this.isBlocked || !this.hasHeard) return;
+    this.announced = Math.max(this.announced, sequence);
+    if (this.reminder.at === Infinity) this.reminder.setIn(REORDERING_MS);
   }
 
   onGap(start: number, { base, members }: NumberSet): void {

@@ -12,13 +12,14 @@ const MOST_REMEMBERED = 4096;
 
 /** What a reader has asked to be sent again. */
 export class RepairQueue {
-  private repairs: Repair[] = [];
+  /** By sequence number, in the order in which they were first asked for. */
+  private readonly repairs = new Map<number, Repair[]>();
   private ignoresUntil = -Infinity;
   /** When each change was last sent again, and up to which fragment. */
   private readonly recent = new Map<number, { at: number; last: number }>();
 
   get first(): Repair | undefined {
-    return this.repairs.length === 0 ? undefined : this.repairs[0];
+    return this.repairs.size === 0 ? undefined : this.repairs.values().next().value?.[0];
   }
 
   /** A reader's first answers all ask for the history, which the first of them sets going. */
@@ -38,29 +39,26 @@ export class RepairQueue {
       if (run?.last === fragment - 1) run.last = fragment;
       else if (fragment > justSent) runs.push({ sequence, first: fragment, last: fragment });
     }
-    if (runs.length === 0 || this.repairs.length >= MOST_REMEMBERED) return false;
-    const { repairs } = this;
-    if (sequence > (repairs.at(-1)?.sequence ?? 0)) repairs.push(...runs);
-    else
-      this.repairs = [
-        ...repairs.filter((one) => one.sequence < sequence),
-        ...runs,
-        ...repairs.filter((one) => one.sequence > sequence),
-      ];
-    return true;
+    if (runs.length === 0 || this.repairs.size >= MOST_REMEMBERED) return false;
+    const isNew = !this.repairs.has(sequence);
+    this.repairs.set(sequence, runs);
+    return isNew;
   }
 
   /** Notes that the first repair has been sent up to a fragment, or whole with Infinity. */
   sent(last: number, now: number): void {
-    const repair = this.repairs[0] as Repair;
+    const repair = this.first as Repair;
     if (this.recent.size >= MOST_REMEMBERED) this.recent.clear();
     this.recent.set(repair.sequence, { at: now, last });
-    if (last >= repair.last) this.repairs.shift();
-    else repair.first = last + 1;
+    const runs = this.repairs.get(repair.sequence) as Repair[];
+    if (last < repair.last) repair.first = last + 1;
+    else if (runs.shift() && runs.length === 0) this.repairs.delete(repair.sequence);
   }
 
-  /** Drops the requests for changes before `sequence`. */
-  dropBefore(sequence: number): void {
-    if (this.repairs.length > 0) this.repairs = this.repairs.filter((one) => one.sequence >= sequence);
+  /** Drops the requests for the changes from `first` up to `end`. */
+  drop(first: number, end: number): void {
+    if (this.repairs.size === 0) return;
+    for (const sequence of this.repairs.keys())
+      if (sequence >= first && sequence < end) this.repairs.delete(sequence);
   }
 }

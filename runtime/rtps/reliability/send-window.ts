@@ -1,43 +1,72 @@
 const SMALLEST = 96 * 1024;
 const FIRST = 192 * 1024;
 const LARGEST = 3 * 1024 * 1024;
-/** Heartbeats to a window, so that answers come while there is still credit. */
+/** Heartbeats to a window, so that answers come while there is still room. */
 const HEARTBEATS = 4;
 /** Losses closer together than this are one loss. */
 const RECOVERY_MS = 20;
 
+interface Sender {
+  send(): void;
+}
+
 /**
- * Keeps a writer from overflowing a reader's socket. Each answer to a heartbeat shows that the reader has worked
- * through what came before, and earns credit. Acknowledgements alone would not do: none comes in mid-sample.
+ * Keeps all the writers of a participant from overflowing one peer's socket. An answer to a heartbeat shows that the
+ * peer has worked through all that was sent before it. Acknowledgements alone would not do: none comes in mid-sample,
+ * or from a reader that is full.
  */
 export class SendWindow {
-  /** The weight that may be sent now. */
-  credit = FIRST;
-  /** The weight sent since the last heartbeat. */
-  unannounced = 0;
+  lastSent = -Infinity;
+  /** The weight of all that was ever sent. */
+  private sent = 0;
+  private drained = 0;
+  private probed = 0;
   private size = FIRST;
   /** It grows fast up to here, and slowly past it. */
   private threshold = LARGEST;
   private lastLoss = -Infinity;
-  private wasExhausted = false;
+  private wasFull = false;
+  /** In the order in which they get their turn. */
+  private readonly waiting = new Set<Sender>();
 
-  get isHeartbeatDue(): boolean {
-    return this.unannounced * HEARTBEATS >= this.size;
+  get isOpen(): boolean {
+    return this.sent - this.drained < this.size;
+  }
+
+  get isProbeDue(): boolean {
+    return (this.sent - this.probed) * HEARTBEATS >= this.size || (!this.isOpen && this.sent > this.probed);
   }
 
   spend(weight: number): void {
-    this.unannounced += weight;
-    if ((this.credit -= weight) <= 0) this.wasExhausted = true;
+    this.sent += weight;
   }
 
-  /** `outstanding` is the weight that was sent and is not acknowledged. */
-  answered(outstanding: number): void {
-    if (this.wasExhausted) {
-      this.wasExhausted = false;
+  /** Notes a heartbeat. Pass the result to `answered`. */
+  probe(): number {
+    return (this.probed = this.sent);
+  }
+
+  wait(sender: Sender): void {
+    this.wasFull = true;
+    this.waiting.add(sender);
+  }
+
+  leave(sender: Sender): void {
+    this.waiting.delete(sender);
+  }
+
+  answered(probe: number): void {
+    if (probe > this.drained && this.wasFull) {
+      this.wasFull = false;
       this.size = Math.min(LARGEST, this.size + (this.size < this.threshold ? this.size / 2 : 8192));
     }
-    const earned = Math.max(this.credit, 0) + this.size / HEARTBEATS;
-    this.credit = Math.min(this.size, Math.max(earned, this.size - outstanding));
+    this.drained = Math.max(this.drained, probe);
+    if (this.waiting.size === 0) return;
+    for (const sender of this.waiting) {
+      if (!this.isOpen) return;
+      this.waiting.delete(sender);
+      sender.send();
+    }
   }
 
   lost(now: number): void {
