@@ -64,6 +64,8 @@ export function defineKeyedType<T, Key>(codec: Codec<T>, keyCodec: KeyCodec<T, K
   const support: Omit<TypeSupport<T, Key>, "descriptor"> = {
     internals: {
       format,
+      write: codec.write,
+      read: codec.read,
       writeFlatKey: keyCodec.hash.write,
       describe: () => (descriptor ??= gatherDescriptor(codec.describe)),
     },

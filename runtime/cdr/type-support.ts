@@ -1,3 +1,4 @@
+import type { Read } from "./decode.js";
 import type { Extensibility, TypeDescriptor } from "./descriptor.js";
 import type { Format, Write } from "./encode.js";
 
@@ -58,9 +59,11 @@ export interface TypeSupport<T, Key = NoKey> {
   readonly defaultEncoding: Encoding;
   /** The type, and every type it refers to, as plain data. */
   readonly descriptor: TypeDescriptor;
-  /** @internal What the DDS engine needs for other vendors' habits. */
+  /** @internal What the engine needs for other vendors' habits, and ROS 2 to wrap one type in another. */
   readonly internals: {
     readonly format: Format;
+    readonly write: Write<T>;
+    readonly read: Read<T>;
     readonly writeFlatKey: Write<Key>;
     readonly describe: () => TypeDescriptor;
   };

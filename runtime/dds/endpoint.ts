@@ -213,24 +213,25 @@ export abstract class Endpoint<T, Key, Listener extends object> extends Entity<L
     return this.matched().map(({ data }) => describeEndpoint(data));
   }
 
-  /** @internal Waits until counterparts have matched us too, so that nothing written afterwards is missed. */
-  protected async waitForMatches({ count = 1, ...options }: MatchWaitOptions): Promise<void> {
-    if (count !== 0) checkValue(count, LIMIT, "count");
-    const { acknowledgments, protocol } = this.engine;
-    const isMutual = ({ peer, data }: Discovered): boolean =>
-      this.hasAnswered(data.guid) ?? protocol.endpoints.isKnownTo(peer, this.data);
-    const wake = (): void => this.wake();
-    acknowledgments.watchers.add(wake);
-    try {
-      const awaited = (): string =>
-        `${count} ${BY_ROLE[this.role].other}${count === 1 ? "" : "s"} of "${this.topicName}". ${this.explain()}`;
-      await this.waitUntil(() => this.matched().filter(isMutual).length >= count, options, awaited);
-    } finally {
-      acknowledgments.watchers.delete(wake);
-    }
+  /** @internal The counterparts that have matched us too, so that nothing written from now on is missed. */
+  mutualMatches(): EndpointData[] {
+    const { endpoints } = this.engine.protocol;
+    return this.matched().flatMap(({ peer, data }) =>
+      (this.hasAnswered(data.guid) ?? endpoints.isKnownTo(peer, this.data)) ? [data] : [],
+    );
   }
 
-  private matched(): Discovered[] {
+  /** @internal */
+  protected async waitForMatches({ count = 1, ...options }: MatchWaitOptions): Promise<void> {
+    if (count !== 0) checkValue(count, LIMIT, "count");
+    const awaited = (): string =>
+      `${count} ${BY_ROLE[this.role].other}${count === 1 ? "" : "s"} of "${this.topicName}". ${this.explain()}`;
+    const stop = this.engine.acknowledgments.watch(() => this.wake());
+    await this.waitUntil(() => this.mutualMatches().length >= count, options, awaited).finally(stop);
+  }
+
+  /** @internal */
+  matched(): Discovered[] {
     return [...this.verdicts.values()].flatMap(({ other, verdict }) =>
       verdict.kind === "match" ? [other] : [],
     );

@@ -12,7 +12,8 @@ import type { CountStatus } from "./statuses.js";
 
 /** Wraps a topic's samples in a way that depends on the peer, as ROS 2's services need. */
 export interface Framing {
-  wrap(change: Change, recipient: ParticipantData): Contents;
+  /** Undefined if the change is not for this peer. */
+  wrap(change: Change, recipient: ParticipantData): Contents | undefined;
   /** May throw `CdrError`. */
   unwrap(change: Change, sender: ParticipantData): Change;
 }

@@ -17,13 +17,18 @@ export class Notifier {
     if (this.watchers.size > 0) for (const watcher of [...this.watchers]) watcher();
   }
 
+  /** Returns the way to stop. */
+  watch(watcher: () => void): () => void {
+    this.watchers.add(watcher);
+    return () => void this.watchers.delete(watcher);
+  }
+
   next(): Promise<void> {
     return new Promise((resolve) => {
-      const watcher = (): void => {
-        this.watchers.delete(watcher);
+      const stop = this.watch(() => {
+        stop();
         resolve();
-      };
-      this.watchers.add(watcher);
+      });
     });
   }
 

@@ -50,6 +50,14 @@ export class Change implements Contents {
     this.payload = payload;
     this.timestamp = timestamp;
   }
+
+  /** The same received change, with another payload. */
+  with(payload: Uint8Array, inlineQos = this.inlineQos): Change {
+    const change = new Change(payload, this.timestamp);
+    change.sequence = this.sequence;
+    change.inlineQos = inlineQos;
+    return change;
+  }
 }
 
 /** Roughly the memory that a change takes, in a history or in a socket's queue. */

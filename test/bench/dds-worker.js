@@ -30,6 +30,13 @@ setTimeout(() => process.exit(1), 180_000).unref();
 const report = (result) => console.log(JSON.stringify(result));
 const sample = { seq: 0, keyval: 0, baggage: new Uint8Array(size - 12) };
 
+function liveBytes() {
+  globalThis.gc();
+  globalThis.gc();
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return heapUsed + arrayBuffers;
+}
+
 function endpoints(participant, make, name, qos, count = 1) {
   return Array.from({ length: count }, (_, n) =>
     participant[make](participant.createTopic(`${name}${n}`, KeyedSeq), { qos }),
@@ -71,7 +78,7 @@ const ROLES = {
       sample.seq = seq;
       sample.keyval = seq % instances;
       await writers[seq % busy].write(sample);
-      if (count !== Infinity && (seq + 1) % (count / 10) === 0) heaps.push(process.memoryUsage.rss());
+      if (count !== Infinity && (seq + 1) % (count / 10) === 0) heaps.push(liveBytes());
     }
     await writers[0].write({ ...sample, seq: LAST });
     await writers[0].waitForAcknowledgments(WAIT);
@@ -85,7 +92,7 @@ const ROLES = {
     const onDataAvailable = (reader) => {
       for (const { data } of reader.take()) {
         if (data?.seq === LAST) resolve();
-        if (++received % (count / 10) === 0) heaps.push(process.memoryUsage.rss());
+        if (++received % (count / 10) === 0) heaps.push(liveBytes());
       }
       first ??= performance.now();
       if (mark === undefined && performance.now() - first > WARM_UP_MS)

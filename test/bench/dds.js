@@ -27,6 +27,7 @@ function start(program, args) {
 
 const worker = (settings) =>
   start(process.execPath, [
+    "--expose-gc",
     path.join(import.meta.dirname, "dds-worker.js"),
     JSON.stringify({ types: path.join(folder, "index.js"), seconds: SECONDS, ...settings }),
   ]);
@@ -104,10 +105,7 @@ try {
       side ? "writer" : "reader",
       ...heaps.map((bytes) => shown(bytes / MEBIBYTE)),
     ]);
-    printTable([
-      ["resident MiB, after millions of samples", ...sides[0].heaps.map((_, n) => n + 1)],
-      ...rows,
-    ]);
+    printTable([["live MiB, after millions of samples", ...sides[0].heaps.map((_, n) => n + 1)], ...rows]);
   }
 } finally {
   fs.rmSync(folder, { recursive: true });

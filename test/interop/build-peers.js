@@ -31,9 +31,25 @@ async function buildCyclone() {
   }
 }
 
-async function buildFast() {
-  await run("fastddsgen", "-replace", "-d", "fast", "plain.idl");
-  await run("g++", "-Ifast", "fast-peer.cpp", "-lfastrtps", "-lfastcdr", "-o", "fast-peer");
+async function buildRosOnCyclone() {
+  for (const size of [16, 24]) {
+    // ROS announces no type information.
+    await run("idlc", "-t", `-DGID_SIZE=${size}`, "-DPREAMBLE", "-o", "cyclone", "ros.idl");
+    await run(
+      "gcc",
+      "-Icyclone",
+      "ros-cyclone-peer.c",
+      "cyclone/ros.c",
+      "-lddsc",
+      "-o",
+      `ros-cyclone-${size}`,
+    );
+  }
+}
+
+async function buildFast(idl, program) {
+  await run("fastddsgen", "-replace", "-d", "fast", idl);
+  await run("g++", "-Ifast", `${program}.cpp`, "-lfastrtps", "-lfastcdr", "-o", program);
 }
 
 export default async function buildPeers() {
@@ -49,6 +65,10 @@ export default async function buildPeers() {
   fs.rmSync(BUILT, { recursive: true, force: true });
   fs.cpSync(SOURCES, BUILT, { recursive: true });
   for (const folder of ["cyclone", "fast"]) fs.mkdirSync(path.join(BUILT, folder));
-  await Promise.all([buildCyclone(), buildFast()]);
+  await Promise.all([
+    buildCyclone().then(buildRosOnCyclone),
+    buildFast("plain.idl", "fast-peer"),
+    buildFast("ros.idl", "ros-fast-peer"),
+  ]);
   fs.writeFileSync(stamp, "");
 }

@@ -103,9 +103,16 @@ export class Simulation {
     this.#isolated[isIsolated ? "add" : "delete"](this.portOf(participant));
   }
 
+  /** The options that put a participant on this network. */
+  get settings() {
+    return {
+      transports: [{ name: "simulation", open: async (host) => this.#open(host) }],
+      clock: this.#clock,
+    };
+  }
+
   async participant(options) {
-    const transports = [{ name: "simulation", open: async (host) => this.#open(host) }];
-    const participant = await DomainParticipant.create({ ...options, transports, clock: this.#clock });
+    const participant = await DomainParticipant.create({ ...options, ...this.settings });
     onTestFinished(() => this.finish(participant.close()));
     return participant;
   }

@@ -19,6 +19,8 @@ export interface WriteOptions {
   readonly signal?: AbortSignal | undefined;
   /** The sample that this one answers. */
   readonly relatedSample?: SampleIdentity | undefined;
+  /** @internal Called before any answer to the sample can come. */
+  readonly onNumbered?: ((sequenceNumber: number) => void) | undefined;
 }
 
 const TIMESTAMP: Rule = [
@@ -90,7 +92,7 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
       return publication.submit(
         this.topic.identify(key),
         publication.stateChange(key, DISPOSED, this.timestampOf(options)),
-        options?.signal,
+        options,
       );
     });
   }
@@ -111,7 +113,7 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
       return publication.submit(
         this.topic.identify(key),
         publication.unregistration(key, this.timestampOf(options)),
-        options?.signal,
+        options,
       );
     });
   }
@@ -264,7 +266,7 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
       checkValue(options.relatedSample, IDENTITY, "relatedSample");
       change.inlineQos = { relatedSample: { ...options.relatedSample } };
     }
-    return this.publication.submit(keyBytes, change, options?.signal);
+    return this.publication.submit(keyBytes, change, options);
   }
 
   /** Every change starts here. */

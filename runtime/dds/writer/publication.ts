@@ -8,7 +8,7 @@ import { LivelinessWatch } from "../engine/liveliness.js";
 import { DdsError } from "../error.js";
 import { tally } from "../statuses.js";
 import { Backlog } from "./backlog.js";
-import type { DataWriter } from "./data-writer.js";
+import type { DataWriter, WriteOptions } from "./data-writer.js";
 import { WriterHistory, WriterInstance } from "./history.js";
 import { Tailoring } from "./tailoring.js";
 
@@ -98,14 +98,18 @@ export class Publication<T, Key> {
     );
   }
 
-  submit(keyBytes: Uint8Array, change: Change, signal: AbortSignal | undefined): Promise<void> {
+  submit(keyBytes: Uint8Array, change: Change, options: WriteOptions | undefined): Promise<void> {
     const { publisher, qos } = this.owner;
     const { coherentSet } = publisher;
-    if (this.backlog.isEmpty && this.commit(keyBytes, change, coherentSet))
+    if (this.backlog.isEmpty && this.commit(keyBytes, change, coherentSet, options))
       return this.engine.turns.afterWrite(qos.latencyBudget);
     this.engine.turns.begin();
     this.writer.requestAcknowledgments();
-    return this.backlog.add(() => this.commit(keyBytes, change, coherentSet), qos.maxBlockingTime, signal);
+    return this.backlog.add(
+      () => this.commit(keyBytes, change, coherentSet, options),
+      qos.maxBlockingTime,
+      options?.signal,
+    );
   }
 
   endCoherentSet(): void {
@@ -161,7 +165,12 @@ export class Publication<T, Key> {
   }
 
   /** Returns false if there is no room. */
-  private commit(keyBytes: Uint8Array, change: Change, coherentSet: number | undefined): boolean {
+  private commit(
+    keyBytes: Uint8Array,
+    change: Change,
+    coherentSet: number | undefined,
+    options: WriteOptions | undefined,
+  ): boolean {
     const { history } = this;
     const known = history.instances.find(keyBytes);
     if (!history.makeRoom(known, change)) return false;
@@ -175,6 +184,7 @@ export class Publication<T, Key> {
       history.addSample(instance, change);
       this.deadlines.start(instance);
     }
+    options?.onNumbered?.(change.sequence);
     return true;
   }
 

@@ -30,16 +30,18 @@ export class Tailoring<T, Key> {
 
   forSample(instance: WriterInstance<Key>, change: Change): Tailor {
     // A large sample is asked for once a datagram.
-    let last: { vendorId: number; contents: Contents } | undefined;
+    let last: { peer: ParticipantData; contents: Contents | undefined } | undefined;
     return (peer) => {
       if (!this.isNeededFor(peer)) return change;
-      if (last?.vendorId !== peer.vendorId) {
+      const { framing } = this.topic.options;
+      if (framing === undefined ? last === undefined : last?.peer !== peer) {
         last = {
-          vendorId: peer.vendorId,
-          contents: this.topic.options.framing?.wrap(change, peer) ?? this.forFastDds(instance, change, peer),
+          peer,
+          contents:
+            framing === undefined ? this.forFastDds(instance, change, peer) : framing.wrap(change, peer),
         };
       }
-      return last.contents;
+      return last?.contents;
     };
   }
 

@@ -1,0 +1,2 @@
+# A line of text, as ROS 2 tutorials send it.
+string data

@@ -1,0 +1,16 @@
+export { type Condition, DdsError, GuardCondition, WaitSet } from "../dds/index.js";
+export type { ActionClient, ClientGoal, GoalOutcome, SendGoalOptions } from "./actions/action-client.js";
+export type { CancelOutcome, GoalState } from "./actions/action-messages.js";
+export type { ActionServer, ActionServerOptions, GoalExecutor, ServerGoal } from "./actions/action-server.js";
+export { Context, type ContextOptions } from "./context.js";
+export type { EndpointInfo, Graph, NameAndTypes } from "./graph.js";
+export type { ActionType, ServiceType } from "./interface-types.js";
+export type { NodeName } from "./names.js";
+export { Node, type NodeOptions } from "./node.js";
+export type { Publisher, TopicOptions } from "./publisher.js";
+export type { QosProfile, RosQos } from "./qos-profiles.js";
+export type { Client, ReceivedResponse } from "./services/client.js";
+export type { PendingRequest, Service, ServiceHandler } from "./services/service.js";
+export type { MessageCallback, MessageInfo, Subscription } from "./subscription.js";
+export { typeHash } from "./type-hash.js";
+export type { QosEvents, TypeMismatch } from "./wiring.js";

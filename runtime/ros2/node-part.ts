@@ -1,0 +1,76 @@
+import { Condition } from "../dds/conditions.js";
+import type { Engine } from "../dds/engine/engine.js";
+import type { Notifier } from "../dds/waiting.js";
+import type { Context } from "./context.js";
+import type { NodeRecord } from "./node-records.js";
+import { Wiring } from "./wiring.js";
+
+/** A node, as what it makes sees it. */
+export interface Home {
+  readonly context: Context;
+  readonly record: NodeRecord;
+  readonly parts: Set<NodePart>;
+}
+
+/** A publisher, a subscription, or either end of a service or an action. It closes with its node. */
+export abstract class NodePart {
+  /** The full name, after remapping. */
+  readonly name: string;
+  /** @internal */
+  protected readonly wiring: Wiring;
+  /** @internal */
+  protected readonly engine: Engine;
+  private readonly home: Home;
+  private closing: Promise<void> | undefined = undefined;
+
+  /** @internal */
+  constructor(home: Home, name: string) {
+    this.name = name;
+    this.home = home;
+    this.wiring = new Wiring(home.context, home.record);
+    this.engine = home.context.participant.engine;
+    home.parts.add(this);
+  }
+
+  get isClosed(): boolean {
+    return this.closing !== undefined;
+  }
+
+  close(): Promise<void> {
+    return (this.closing ??= this.shutDown().finally(() => this.home.parts.delete(this)));
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  /** @internal For one whose constructor has thrown. */
+  abandon(): void {
+    this.home.parts.delete(this);
+    void this.wiring.close();
+  }
+
+  /** @internal */
+  protected shutDown(): Promise<void> {
+    return this.wiring.close();
+  }
+
+  /** @internal Runs the program's own code, so that a fault in it stops nothing else. */
+  protected guard(method: string, call: () => unknown): void {
+    this.engine.guard(this.name, method, call);
+  }
+}
+
+/** True while there is something to take. */
+export class Readiness extends Condition {
+  private readonly count: () => number;
+
+  constructor(changes: Notifier, count: () => number) {
+    super(changes);
+    this.count = count;
+  }
+
+  getTriggerValue(): boolean {
+    return this.count() > 0;
+  }
+}

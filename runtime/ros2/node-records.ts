@@ -1,0 +1,149 @@
+import type { Change, Contents } from "../rtps/change.js";
+import type { Framing } from "../dds/topic.js";
+import type { DataReader, DataWriter, DomainParticipant, Guid } from "../dds/index.js";
+import { fromHex, prefixOf, toHex } from "../rtps/guid.js";
+import { humble, msg } from "./generated/rmw_dds_common/index.js";
+import { mangleType, type NodeName } from "./names.js";
+import { typeHash } from "./type-hash.js";
+import { readUserData, writeUserData } from "./user-data.js";
+
+/** A node and its endpoints, as its participant announces them. */
+export interface NodeRecord extends NodeName {
+  readonly readers: Set<Guid>;
+  readonly writers: Set<Guid>;
+}
+
+const TOPIC = "ros_discovery_info";
+const Info = msg.ParticipantEntitiesInfo;
+
+/** Rewrites a sample with Gids of another size. The bytes past a GUID's 16 are zero. */
+function resized(info: msg.ParticipantEntitiesInfo, size: 16 | 24): Uint8Array {
+  const gid = ({ data }: msg.Gid): msg.Gid => ({ data: Buffer.concat([data.subarray(0, 16)], size) });
+  const nodes = info.node_entities_info_seq.map((node) => ({
+    ...node,
+    reader_gid_seq: node.reader_gid_seq.map(gid),
+    writer_gid_seq: node.writer_gid_seq.map(gid),
+  }));
+  return (size === 16 ? Info : humble.ParticipantEntitiesInfo).encode({
+    gid: gid(info.gid),
+    node_entities_info_seq: nodes,
+  });
+}
+
+/** Where Humble has the zeros of its longer Gid, later releases have a count of nodes, or have ended. */
+function isHumble(payload: Uint8Array): boolean {
+  return payload.length >= 32 && payload.subarray(20, 28).every((byte) => byte === 0);
+}
+
+/** The `ros_discovery_info` topic: announces our nodes, and keeps those of every participant. */
+export class NodeRecords {
+  private readonly own = new Set<NodeRecord>();
+  private readonly others = new Map<Guid, NodeRecord[]>();
+  private readonly participant: DomainParticipant;
+  private readonly writer: DataWriter<msg.ParticipantEntitiesInfo>;
+  private readonly onChange: () => void;
+  private isAnnouncing = false;
+
+  /** With no distribution named, each peer gets the layout that it needs: only Humble announces no type hashes. */
+  constructor(participant: DomainParticipant, distro: string | undefined, onChange: () => void) {
+    this.participant = participant;
+    this.onChange = onChange;
+    const needsHumble = (peer: Guid): boolean =>
+      distro === undefined
+        ? !this.writer
+            .matched()
+            .some(
+              ({ data }) =>
+                prefixOf(data.guid) === prefixOf(peer) && readUserData(data, "typehash") !== undefined,
+            )
+        : /^(foxy|galactic|humble)$/.test(distro);
+    const framing: Framing = {
+      wrap: (change, { guid }): Contents =>
+        needsHumble(guid)
+          ? {
+              payload: resized(Info.decode(change.payload as Uint8Array), 24),
+              isKey: false,
+              inlineQos: undefined,
+            }
+          : change,
+      unwrap: (change): Change =>
+        change.payload !== undefined && isHumble(change.payload)
+          ? change.with(resized(humble.ParticipantEntitiesInfo.decode(change.payload), 16))
+          : change,
+    };
+    const qos = {
+      reliability: "reliable",
+      durability: "transient-local",
+      userData: writeUserData({ typehash: typeHash(Info) }),
+    } as const;
+    const topic = participant.createTopic(TOPIC, Info, {
+      qos,
+      typeName: mangleType(Info.typeName),
+      typeInformation: false,
+      framing,
+    });
+    this.writer = participant.createDataWriter(topic);
+    participant.createDataReader(topic, {
+      qos: { history: "all" },
+      listener: {
+        onDataAvailable: (reader) => this.receive(reader),
+        onSubscriptionMatched: (reader) => this.receive(reader),
+      },
+    });
+    this.announce();
+  }
+
+  get all(): NodeRecord[] {
+    return [...this.own, ...[...this.others.values()].flat()];
+  }
+
+  add(record: NodeRecord): void {
+    this.own.add(record);
+    this.announce();
+  }
+
+  remove(record: NodeRecord): void {
+    this.own.delete(record);
+    this.announce();
+  }
+
+  /** Call when a record has changed. All the changes of one turn go in one sample. */
+  announce(): void {
+    this.onChange();
+    if (this.isAnnouncing) return;
+    this.isAnnouncing = true;
+    this.participant.engine.turns.later(() => {
+      this.isAnnouncing = false;
+      const gids = (guids: Iterable<Guid>): msg.Gid[] =>
+        Array.from(guids, (guid) => ({ data: fromHex(guid) }));
+      const nodes = [...this.own].map(({ name, namespace, readers, writers }) => ({
+        node_namespace: namespace,
+        node_name: name,
+        reader_gid_seq: gids(readers),
+        writer_gid_seq: gids(writers),
+      }));
+      if (!this.writer.isClosed)
+        void this.writer.write({
+          gid: { data: fromHex(this.participant.guid) },
+          node_entities_info_seq: nodes,
+        });
+    });
+  }
+
+  /** Each sample replaces all that its writer said before, and goes with that writer. */
+  private receive(reader: DataReader<msg.ParticipantEntitiesInfo>): void {
+    const guids = (gids: readonly msg.Gid[]): Set<Guid> => new Set(gids.map(({ data }) => toHex(data)));
+    for (const { data, info } of reader.take()) {
+      const nodes = data?.node_entities_info_seq.map((node) => ({
+        name: node.node_name,
+        namespace: node.node_namespace,
+        readers: guids(node.reader_gid_seq),
+        writers: guids(node.writer_gid_seq),
+      }));
+      if (nodes !== undefined && info.publicationHandle !== this.writer.guid)
+        this.others.set(info.publicationHandle, nodes);
+    }
+    for (const writer of this.others.keys()) if (!reader.writers.has(writer)) this.others.delete(writer);
+    this.onChange();
+  }
+}
