@@ -88,6 +88,7 @@ export async function compileWith(
     const files = await emit(model, layouts, {
       naming,
       formatter,
+      views: config.views === true,
       onProgress: (done, total) => onProgress?.(`generating module ${done + 1} of ${total}`),
     });
     const types = allDeclarations(model).filter(

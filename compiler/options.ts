@@ -15,6 +15,8 @@ export interface Config {
   readonly defaultExtensibility?: Extensibility | undefined;
   /** The ending of relative imports in the generated code. Defaults to `"js"`. */
   readonly importExtension?: "js" | "ts" | "none" | undefined;
+  /** Also generates `views.ts`, whose classes loaned samples need. */
+  readonly views?: boolean | undefined;
   /** Makes warnings errors. */
   readonly strict?: boolean | undefined;
   /** `false` skips prettier. */
@@ -60,6 +62,7 @@ const RULES: Readonly<Record<keyof Config, Rule>> = {
   ],
   defaultExtensibility: oneOf(EXTENSIBILITIES),
   importExtension: oneOf(IMPORT_EXTENSIONS),
+  views: FLAG,
   strict: FLAG,
   format: FLAG,
 };

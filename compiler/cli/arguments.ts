@@ -14,7 +14,7 @@ export interface Arguments {
 
 interface Flags extends Pick<
   Config,
-  "outDir" | "include" | "defaultExtensibility" | "importExtension" | "strict"
+  "outDir" | "include" | "defaultExtensibility" | "importExtension" | "strict" | "views"
 > {
   readonly define?: string[];
   readonly format: boolean;
@@ -59,6 +59,7 @@ export function parseArguments(argv: readonly string[]): Arguments {
       new Option("--check", "write nothing; list files that are missing, stale or edited").conflicts("watch"),
     )
     .option("--watch", "compile again whenever a source changes")
+    .option("--views", "also generate the classes that loaned samples need")
     .option("--strict", "make warnings errors")
     .option("--no-format", "do not run prettier on the output")
     .option("--config <file>", "read options from this file")

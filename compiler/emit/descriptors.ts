@@ -51,7 +51,8 @@ export function describeFunction(declaration: Describable, file: CodecScope): st
 
 function present(draft: object, keepsFalse = false): [string, unknown][] {
   return Object.entries(draft).filter(
-    ([name, value]) => value !== undefined && (value !== false || keepsFalse || name === "default"),
+    ([name, value]) =>
+      value !== undefined && (value !== false || keepsFalse || name === "default" || name === "key"),
   );
 }
 
@@ -159,7 +160,7 @@ function describeMember(member: Member, key: boolean): Draft<described.MemberDes
     id,
     ...describeValue(member),
     hashId,
-    key,
+    key: key || (member.key === false ? false : undefined),
     optional,
     external,
     mustUnderstand,

@@ -7,10 +7,12 @@ import { type Formatter, indentDeclarations } from "./formatting.js";
 import { indexFile } from "./index-file.js";
 import { MARKER } from "./marker.js";
 import type { Naming } from "./names.js";
+import { viewsFile } from "./views-file.js";
 
 export interface EmitOptions {
   readonly naming: Naming;
   readonly formatter: Formatter;
+  readonly views: boolean;
   readonly onProgress: (done: number, total: number) => void;
 }
 
@@ -18,7 +20,7 @@ export interface EmitOptions {
 export async function emit(
   root: Module,
   layouts: ReadonlyMap<Declaration, TypeLayout>,
-  { naming, formatter, onProgress }: EmitOptions,
+  { naming, formatter, views, onProgress }: EmitOptions,
 ): Promise<Map<string, string>> {
   const used = new Set(layouts.keys());
   for (const declaration of used) for (const other of namedBy(declaration as Describable)) used.add(other);
@@ -40,11 +42,16 @@ export async function emit(
   for (const [index, module] of modules.entries()) {
     onProgress(index, modules.length);
     await add(module, "index.ts", indexFile(module, layouts, naming));
-    const codec = codecFile(module, layouts, used, naming);
-    if (codec === undefined) continue;
-    await add(module, "codec.ts", [["/* eslint-disable */", ...codec.imports, ""].join("\n")], (indent) =>
-      indentDeclarations(codec, indent),
-    );
+    const companions = {
+      "codec.ts": codecFile(module, layouts, used, naming),
+      "views.ts": views ? viewsFile(module, layouts, naming) : undefined,
+    };
+    for (const [name, file] of Object.entries(companions)) {
+      if (file === undefined) continue;
+      await add(module, name, [["/* eslint-disable */", ...file.imports, ""].join("\n")], (indent) =>
+        indentDeclarations(file, indent),
+      );
+    }
   }
   return new Map([...files].sort(([first], [second]) => (first < second ? -1 : 1)));
 }

@@ -52,7 +52,9 @@ export function indentDeclarations({ declarations }: CodecFile, indent: string):
       for (const raw of declaration.split("\n")) {
         const line = raw.trim();
         if (line === "") continue;
-        if (depth === 0) lines.push("", "// prettier-ignore");
+        if (depth === 0 && lines.length === 0) lines.push("");
+        if (depth === 0 && !line.startsWith("/**"))
+          lines.push(...(lines.at(-1) === "}" ? [""] : []), "// prettier-ignore");
         if (line.startsWith("}") || line.startsWith("]")) depth--;
         lines.push((indents[depth] ??= indent.repeat(depth)) + line);
         if (line.endsWith("{") || line.endsWith("[")) depth++;

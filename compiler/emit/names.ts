@@ -87,7 +87,7 @@ export class Naming {
   }
 
   /** How a file of one module imports a file of another. */
-  specifier(from: Module, to: Module, file: "index" | "codec"): string {
+  specifier(from: Module, to: Module, file: "index" | "codec" | "views"): string {
     const relative = path.posix.relative(`/${this.folderOf(from)}`, `/${this.folderOf(to)}`);
     return `${relative.startsWith("..") ? "" : "./"}${path.posix.join(relative, file)}${this.extension}`;
   }

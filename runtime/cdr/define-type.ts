@@ -27,7 +27,7 @@ const NO_KEY: KeyCodec<unknown, NoKey> = {
   extract: () => ({}),
   write: (_writer, at) => at,
   read: () => ({}),
-  hash: { write: (_writer, at) => at, digest: () => new Uint8Array(16) },
+  hash: { write: (_writer, at) => at, digest: undefined },
 };
 
 /** Puts the functions of a type without a key behind the interface that users call. */
@@ -67,6 +67,7 @@ export function defineKeyedType<T, Key>(codec: Codec<T>, keyCodec: KeyCodec<T, K
       write: codec.write,
       read: codec.read,
       writeFlatKey: keyCodec.hash.write,
+      hasShortKey: keyCodec.hash.digest === undefined,
       describe: () => (descriptor ??= gatherDescriptor(codec.describe)),
     },
     typeName,

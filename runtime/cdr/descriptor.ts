@@ -70,7 +70,8 @@ export interface MemberDescriptor extends ValueDescriptor {
   readonly id: number;
   /** The argument of `@hashid`; empty where it has none. */
   readonly hashId?: string;
-  readonly key?: true;
+  /** False, unlike absent, also keeps it out of the key that a struct without one has inside another's key. */
+  readonly key?: boolean;
   readonly optional?: true;
   readonly external?: true;
   readonly mustUnderstand?: true;

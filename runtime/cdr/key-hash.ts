@@ -5,20 +5,19 @@ import { Writer } from "./writer.js";
 
 let spare: Writer | undefined;
 
-/** The writer of a key in the flat form that is hashed, and the hash of those bytes. */
+/** The writer of a key in the flat form that is hashed. */
 export interface KeyHasher<Key> {
   readonly write: Write<Key>;
-  readonly digest: (bytes: Bytes, size: number) => Bytes;
+  /** Undefined if every key fits in 16 bytes, and is its own hash. */
+  readonly digest: ((bytes: Uint8Array) => Uint8Array) | undefined;
 }
 
-/** For a type whose every key fits in 16 bytes: the key itself, padded with zeros. */
 export function paddedKeyHash<Key>(write: Write<Key>): KeyHasher<Key> {
-  return { write, digest: (bytes) => bytes.slice(0, 16) };
+  return { write, digest: undefined };
 }
 
-/** For a type whose key may be longer than 16 bytes. */
 export function md5KeyHash<Key>(write: Write<Key>): KeyHasher<Key> {
-  return { write, digest: (bytes, size) => md5(bytes.subarray(0, size)) as Bytes };
+  return { write, digest: md5 };
 }
 
 /** Writes the key as big-endian XCDR2 with no header, whatever the samples use. */
@@ -27,7 +26,8 @@ export function hashKey<Key>({ write, digest }: KeyHasher<Key>, key: Key): Bytes
   // Given back only after success, so a writer that holds half a key is never used again.
   spare = undefined;
   const size = write(writer, 0, key);
-  const result = digest(writer.bytes, size);
+  const result =
+    digest === undefined ? writer.bytes.slice(0, 16) : (digest(writer.bytes.subarray(0, size)) as Bytes);
   writer.bytes.fill(0, 0, size);
   if (size < 65536) spare = writer;
   return result;

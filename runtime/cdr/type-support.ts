@@ -65,6 +65,7 @@ export interface TypeSupport<T, Key = NoKey> {
     readonly write: Write<T>;
     readonly read: Read<T>;
     readonly writeFlatKey: Write<Key>;
+    readonly hasShortKey: boolean;
     readonly describe: () => TypeDescriptor;
   };
 

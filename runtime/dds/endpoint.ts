@@ -2,11 +2,12 @@ import { isDeepStrictEqual } from "node:util";
 import type { EndpointData } from "../rtps/discovery/endpoint-data.js";
 import { ENTITY_KIND, type Guid, guidOf } from "../rtps/guid.js";
 import { type AnnouncedQos, defaultQos, type Role } from "../rtps/qos.js";
-import { checkSettings, checkValue, LIMIT, OBJECT } from "./checks.js";
+import { checkSettings, checkValue, isCount, LIMIT, OBJECT, type Rule } from "./checks.js";
 import { describeEndpoint, type DiscoveredEndpoint } from "./discovered.js";
 import type { Discovered, Local } from "./engine/matcher.js";
 import { Entity } from "./entity.js";
-import { asDdsError } from "./error.js";
+import { asDdsError, DdsError } from "./error.js";
+import { hasFixedSize } from "./loans/loan-memory.js";
 import type { Heir, QosSource } from "./qos-source.js";
 import { checkChange, type EffectiveQos, mergeQos, type Qos, resolveQos } from "./qos.js";
 import { type IncompatibleQosStatus, type MatchedStatus, tally } from "./statuses.js";
@@ -22,6 +23,18 @@ export interface EntityOptions<Listener> {
 export function checkEntityOptions(options: EntityOptions<unknown>): void {
   checkSettings(options, { qos: OBJECT, listener: OBJECT }, "options");
 }
+
+export interface EndpointOptions<Listener> extends EntityOptions<Listener> {
+  /** Loans between a writer and a reader on one host that both set this go through shared memory. A writer has 8 slots by default. */
+  readonly sharedMemory?: boolean | { readonly slots: number } | undefined;
+}
+
+export const SHARED_MEMORY: Rule = [
+  "true, false, or { slots } with 1 to 4096 slots",
+  (value): boolean =>
+    typeof value === "boolean" ||
+    (isCount((value as { slots?: number })?.slots) && (value as { slots: number }).slots <= 4096),
+];
 
 export interface MatchWaitOptions extends WaitOptions {
   /** Defaults to 1. */
@@ -65,9 +78,15 @@ export abstract class Endpoint<T, Key, Listener extends object> extends Entity<L
   private readonly verdicts = new Map<Guid, { other: Discovered; verdict: Verdict }>();
 
   /** @internal The subclass calls `enable` when it is ready. */
-  constructor(role: Role, group: Group, topic: Topic<T, Key>, options: EntityOptions<Listener>) {
+  constructor(role: Role, group: Group, topic: Topic<T, Key>, options: EndpointOptions<Listener>) {
     checkTopic(topic, group.participant);
-    checkEntityOptions(options);
+    checkSettings(options, { qos: OBJECT, listener: OBJECT, sharedMemory: SHARED_MEMORY }, "options");
+    if (options.sharedMemory && !hasFixedSize(topic.type.descriptor)) {
+      throw new DdsError(
+        "ILLEGAL_OPERATION",
+        `${topic.type.typeName} cannot go through shared memory, since its size is not fixed`,
+      );
+    }
     const ownQos = mergeQos({}, options.qos);
     const qos = resolveQos(role, topic.encodings, [topic.qos, group.qos, ownQos]);
     super(group.engine, group, `the ${role} of "${topic.name}"`, options.listener);
@@ -90,6 +109,11 @@ export abstract class Endpoint<T, Key, Listener extends object> extends Entity<L
       typeInformation: types.informationOf(topic),
     };
     topic.children.add(this satisfies Heir);
+  }
+
+  /** Whether the type is of fixed size, as loans need. */
+  get canLoan(): boolean {
+    return hasFixedSize(this.topic.type.descriptor);
   }
 
   /** All the policies in force: those set here, over those of the publisher or subscriber, of the topic, and the defaults. */
@@ -177,6 +201,16 @@ export abstract class Endpoint<T, Key, Listener extends object> extends Entity<L
   protected abstract hasAnswered(guid: Guid): boolean | undefined;
   /** @internal The rest of a sentence on a matched counterpart. */
   protected abstract remarkOn(other: Discovered): string;
+
+  /** @internal For what may fail in a subclass's constructor. */
+  protected acquire<Resource>(make: () => Resource): Resource {
+    try {
+      return make();
+    } catch (error) {
+      for (const owner of [this.topic, this.group]) owner.children.delete(this);
+      throw asDdsError(error);
+    }
+  }
 
   /** @internal Puts the policies into force, and tells everyone. */
   protected enable(): void {

@@ -1,4 +1,5 @@
 import { CdrError } from "../cdr/index.js";
+import { TransportSetupError } from "../transport/transport.js";
 
 /** The standard's return codes, other than for success and for having no data. */
 export type ReturnCode =
@@ -23,11 +24,21 @@ export class DdsError extends Error {
   }
 }
 
-/** A sample or a key that does not fit its type is a bad parameter. Other errors stay as they are. */
+/** A sample or a key that does not fit its type is a bad parameter, and a transport that cannot be set up an unmet precondition. Other errors stay as they are. */
 export function asDdsError(error: unknown): unknown {
+  if (error instanceof TransportSetupError) return new DdsError("PRECONDITION_NOT_MET", error.message);
   return error instanceof CdrError ? new DdsError("BAD_PARAMETER", error.message, { cause: error }) : error;
 }
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+/** Turns what a call throws into a rejection. */
+export function rejecting(call: () => Promise<void>): Promise<void> {
+  try {
+    return call();
+  } catch (error) {
+    return Promise.reject(asDdsError(error));
+  }
 }

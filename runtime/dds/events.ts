@@ -65,14 +65,16 @@ export class EventSubscription implements AsyncIterable<SystemEvent> {
   /** Leaving the loop closes the subscription. */
   async *[Symbol.asyncIterator](): AsyncGenerator<SystemEvent, void> {
     try {
-      while (this.queue.length > 0 || this.all.has(this)) {
-        const event = this.queue.shift();
-        if (event === undefined) await this.changes.next();
-        else yield event;
-      }
+      while (await this.hasMore()) for (const event of this.queue.splice(0, 1)) yield event;
     } finally {
       this.close();
     }
+  }
+
+  /** @internal Waits for an event, or for the end. */
+  async hasMore(): Promise<boolean> {
+    while (this.queue.length === 0 && this.all.has(this)) await this.changes.next();
+    return this.queue.length > 0;
   }
 
   /** @internal */

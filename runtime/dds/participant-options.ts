@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { Limits } from "../rtps/context.js";
 import { NO_BYTES } from "../rtps/qos.js";
-import { joinLinks, type Link, type Transport, TransportSetupError } from "../transport/transport.js";
+import { joinLinks, type Link, type Transport } from "../transport/transport.js";
 import { type UdpOptions, udpTransport } from "../transport/udp.js";
 import {
   bytesUpTo,
@@ -17,7 +17,7 @@ import {
 } from "./checks.js";
 import { type Clock, SYSTEM_CLOCK } from "./engine/clock.js";
 import { Engine } from "./engine/engine.js";
-import { DdsError } from "./error.js";
+import { asDdsError, DdsError } from "./error.js";
 import type { DomainParticipantListener } from "./listeners.js";
 
 export interface ParticipantQos {
@@ -125,7 +125,7 @@ export async function startEngine(options: ParticipantOptions): Promise<Engine> 
     }
   } catch (error) {
     await joinLinks(links).close();
-    throw error instanceof TransportSetupError ? new DdsError("PRECONDITION_NOT_MET", error.message) : error;
+    throw asDdsError(error);
   }
   const identity = {
     domainId,

@@ -9,7 +9,7 @@ import {
   type DiscoveredEndpoint,
   type DiscoveredParticipant,
 } from "./discovered.js";
-import type { EntityOptions } from "./endpoint.js";
+import type { EndpointOptions, EntityOptions } from "./endpoint.js";
 import type { DeliveryCounters, Engine } from "./engine/engine.js";
 import { type RawSubscriber, RawSubscription } from "./engine/raw-subscription.js";
 import { Entity } from "./entity.js";
@@ -98,7 +98,7 @@ export class DomainParticipant extends Entity<DomainParticipantListener> {
   /** Makes a writer with a publisher of its own. */
   createDataWriter<T, Key>(
     topic: Topic<T, Key>,
-    options?: EntityOptions<DataWriterListener<T, Key>>,
+    options?: EndpointOptions<DataWriterListener<T, Key>>,
   ): DataWriter<T, Key> {
     return this.inImplicit(this.createPublisher(), (publisher) => publisher.createDataWriter(topic, options));
   }
@@ -106,7 +106,7 @@ export class DomainParticipant extends Entity<DomainParticipantListener> {
   /** Makes a reader with a subscriber of its own. */
   createDataReader<T, Key>(
     topic: Topic<T, Key> | ContentFilteredTopic<T, Key>,
-    options?: EntityOptions<DataReaderListener<T, Key>>,
+    options?: EndpointOptions<DataReaderListener<T, Key>>,
   ): DataReader<T, Key> {
     return this.inImplicit(this.createSubscriber(), (subscriber) =>
       subscriber.createDataReader(topic, options),

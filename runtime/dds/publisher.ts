@@ -1,5 +1,5 @@
 import { ENTITY_KIND } from "../rtps/guid.js";
-import { checkEntityOptions, type EntityOptions } from "./endpoint.js";
+import { checkEntityOptions, type EndpointOptions, type EntityOptions } from "./endpoint.js";
 import { DdsError } from "./error.js";
 import type { DataWriterListener, PublisherListener } from "./listeners.js";
 import type { DomainParticipant } from "./participant.js";
@@ -29,7 +29,7 @@ export class Publisher extends QosSource<PublisherListener> {
 
   createDataWriter<T, Key>(
     topic: Topic<T, Key>,
-    options: EntityOptions<DataWriterListener<T, Key>> = {},
+    options: EndpointOptions<DataWriterListener<T, Key>> = {},
   ): DataWriter<T, Key> {
     return new DataWriter(this, topic, options);
   }

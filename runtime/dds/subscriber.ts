@@ -1,5 +1,5 @@
 import { ENTITY_KIND } from "../rtps/guid.js";
-import { checkEntityOptions, type EntityOptions } from "./endpoint.js";
+import { checkEntityOptions, type EndpointOptions, type EntityOptions } from "./endpoint.js";
 import { DdsError } from "./error.js";
 import type { DataReaderListener, SubscriberListener } from "./listeners.js";
 import type { DomainParticipant } from "./participant.js";
@@ -33,7 +33,7 @@ export class Subscriber extends QosSource<SubscriberListener> {
 
   createDataReader<T, Key>(
     topic: Topic<T, Key> | ContentFilteredTopic<T, Key>,
-    options: EntityOptions<DataReaderListener<T, Key>> = {},
+    options: EndpointOptions<DataReaderListener<T, Key>> = {},
   ): DataReader<T, Key> {
     return topic instanceof ContentFilteredTopic
       ? new DataReader(this, topic.relatedTopic, topic.filter, options)

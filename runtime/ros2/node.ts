@@ -1,5 +1,6 @@
 import type { TypeSupport } from "../cdr/index.js";
 import { checkSettings, OBJECT } from "../dds/checks.js";
+import { SHARED_MEMORY } from "../dds/endpoint.js";
 import { DdsError, type Guid } from "../dds/index.js";
 import { ActionClient } from "./actions/action-client.js";
 import { ActionServer, type ActionServerOptions, type GoalExecutor } from "./actions/action-server.js";
@@ -8,7 +9,7 @@ import type { Graph } from "./graph.js";
 import { type ActionType, checkType, type ServiceType } from "./interface-types.js";
 import { fullNameOf, mangleName } from "./names.js";
 import type { Home } from "./node-part.js";
-import { Publisher, type TopicOptions } from "./publisher.js";
+import { Publisher, type ServiceOptions, type TopicOptions } from "./publisher.js";
 import { parseRule, type RemapRule, remapNode, resolveName } from "./remapping.js";
 import { Client } from "./services/client.js";
 import { Service, type ServiceHandler } from "./services/service.js";
@@ -138,7 +139,7 @@ export class Node {
     type: ServiceType<Request, Response>,
     service: string,
     handler?: ServiceHandler<Request, NoInfer<Response>>,
-    options: TopicOptions = {},
+    options: ServiceOptions = {},
   ): Service<Request, Response> {
     return this.make(
       type,
@@ -152,7 +153,7 @@ export class Node {
   createClient<Request, Response>(
     type: ServiceType<Request, Response>,
     service: string,
-    options: TopicOptions = {},
+    options: ServiceOptions = {},
   ): Client<Request, Response> {
     return this.make(type, "service", service, options, (name) => new Client(this.home, type, name, options));
   }
@@ -211,7 +212,11 @@ export class Node {
   ): Part {
     this.checkOpen();
     checkType(type, kind);
-    checkSettings(options, TOPIC_RULES, "options");
+    checkSettings(
+      options,
+      kind === "message" ? { ...TOPIC_RULES, sharedMemory: SHARED_MEMORY } : TOPIC_RULES,
+      "options",
+    );
     const { parts } = this.home;
     const { size } = parts;
     try {

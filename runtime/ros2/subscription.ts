@@ -1,5 +1,12 @@
-import type { TypeSupport } from "../cdr/index.js";
-import type { Condition, DataReader, MatchWaitOptions, SampleInfo, WaitOptions } from "../dds/index.js";
+import type { TypeSupport, ViewType } from "../cdr/index.js";
+import type {
+  Condition,
+  DataReader,
+  MatchWaitOptions,
+  ReadLoan,
+  SampleInfo,
+  WaitOptions,
+} from "../dds/index.js";
 import { iterate } from "../dds/reader/sample-iterator.js";
 import { Inbox } from "./inbox.js";
 import { type Home, NodePart } from "./node-part.js";
@@ -27,7 +34,7 @@ export class Subscription<T> extends NodePart {
     type: TypeSupport<T>,
     name: string,
     callback: MessageCallback<T> | undefined,
-    { qos, events }: TopicOptions,
+    { qos, events, sharedMemory }: TopicOptions,
   ) {
     super(home, name);
     const receive = (): void =>
@@ -35,7 +42,7 @@ export class Subscription<T> extends NodePart {
         ? this.inbox.announce()
         : this.inbox.drain((message, info) => this.guard("the callback", () => callback(message, info)));
     this.reader = this.wiring.reader(
-      { use: "topic", name, type, qos: resolveProfile(qos, callback !== undefined), events },
+      { use: "topic", name, type, qos: resolveProfile(qos, callback !== undefined), events, sharedMemory },
       receive,
     );
     this.inbox = new Inbox(this.reader);
@@ -60,6 +67,24 @@ export class Subscription<T> extends NodePart {
 
   [Symbol.asyncIterator](): AsyncIterableIterator<T> {
     return this.messages();
+  }
+
+  /** Whether the type is of fixed size, as loans need. */
+  get canLoan(): boolean {
+    return this.reader.canLoan;
+  }
+
+  /** Takes the oldest message, to read through a class of the generated `views.ts` and then return. */
+  takeLoan<View>(view: ViewType<View>): ReadLoan<View, unknown> | undefined {
+    return this.reader.takeLoan(view);
+  }
+
+  /** Like `messages`, with a loan for each. */
+  loans<View>(
+    view: ViewType<View>,
+    options?: Pick<WaitOptions, "signal">,
+  ): AsyncIterableIterator<ReadLoan<View, unknown>> {
+    return this.reader.loans(view, options);
   }
 
   /** The callback is told how many messages are waiting, whenever more have come. */

@@ -6,6 +6,7 @@ import {
   DdsError,
   type DeadlineMissedStatus,
   type DomainParticipant,
+  type EndpointOptions,
   type Guid,
   type IncompatibleQosStatus,
   type LivelinessChangedStatus,
@@ -50,6 +51,7 @@ export interface Wire<T> {
   readonly events?: QosEvents | undefined;
   readonly userData?: Readonly<Record<string, string>>;
   readonly framing?: Framing;
+  readonly sharedMemory?: EndpointOptions<unknown>["sharedMemory"];
 }
 
 type AnyEndpoint<T> = DataWriter<T> | DataReader<T>;
@@ -74,6 +76,7 @@ export class Wiring {
     const { events = {} } = wire;
     const checkMatch = matchChecker(wire);
     const writer = this.participant.createDataWriter(this.topic(wire), {
+      sharedMemory: wire.sharedMemory,
       listener: {
         onPublicationMatched: checkMatch,
         onOfferedIncompatibleQos: (own, status) => reportIncompatible(wire, own, status),
@@ -87,6 +90,7 @@ export class Wiring {
   reader<T>(wire: Wire<T>, onDataAvailable: () => void): DataReader<T> {
     const { events = {} } = wire;
     const reader = this.participant.createDataReader(this.topic(wire), {
+      sharedMemory: wire.sharedMemory,
       listener: {
         onDataAvailable,
         onSubscriptionMatched: matchChecker(wire),

@@ -27,6 +27,8 @@ export interface Link extends Network {
 /** A way to carry RTPS. One can be given to any number of participants. */
 export interface Transport {
   readonly name: string;
+  /** @internal With the name, all that it takes to make the same in another thread. */
+  readonly options?: object;
   /** @internal */
   open(host: TransportHost): Promise<Link>;
 }

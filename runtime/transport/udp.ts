@@ -40,7 +40,7 @@ const LONGEST_DRAIN_MS = 200;
 
 /** RTPS over UDP and IPv4, on the standard's ports. A participant uses it unless it is given other transports. */
 export function udpTransport(options: UdpOptions = {}): Transport {
-  return { name: "udp", open: (host) => UdpLink.open(options, host) };
+  return { name: "udp", options, open: (host) => UdpLink.open(options, host) };
 }
 
 type Lookup = NonNullable<dgram.SocketOptions["lookup"]>;

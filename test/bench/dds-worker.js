@@ -3,7 +3,7 @@
 import dgram from "node:dgram";
 import { createRequire } from "node:module";
 import { setTimeout as sleep } from "node:timers/promises";
-import { DomainParticipant } from "idl2ts/dds";
+import { DomainParticipant, unixTransport } from "idl2ts/dds";
 import { median } from "./timing.js";
 
 const {
@@ -16,12 +16,16 @@ const {
   topics = 1,
   busy = topics,
   crowd = 0,
+  directory,
+  sharedMemory = false,
 } = JSON.parse(process.argv[2]);
-const { KeyedSeq } = createRequire(import.meta.url)(types);
+const load = (file) => createRequire(import.meta.url)(`${types}/${file}.js`);
+const { KeyedSeq } = load("index");
 
 const WARM_UP_MS = 1000;
 const WAIT = { timeout: 60_000 };
 const KEEP_ALL = { reliability: "reliable", history: "all", autodisposeUnregisteredInstances: false };
+const FRAMES = 300;
 const LAST = 0xffffffff;
 
 // Whatever happens to the other side.
@@ -128,6 +132,37 @@ const ROLES = {
     await promise;
   },
 
+  /** Commits frames, each with the time in it. */
+  async lender(participant) {
+    const writer = participant.createDataWriter(
+      participant.createTopic("frames", load("index")[`Frame${size}`]),
+      { sharedMemory },
+    );
+    await writer.waitForReaders(WAIT);
+    for (let frame = 0; frame < FRAMES; frame++) {
+      const loan = writer.loan(load("views")[`Frame${size}View`]);
+      loan.view.pixels.fill(frame);
+      loan.view.sent = process.hrtime.bigint();
+      await loan.commit();
+      await writer.waitForAcknowledgments(WAIT);
+      await sleep(2);
+    }
+  },
+
+  async borrower(participant) {
+    const reader = participant.createDataReader(
+      participant.createTopic("frames", load("index")[`Frame${size}`]),
+      { qos: KEEP_ALL, sharedMemory },
+    );
+    const times = [];
+    for await (const loan of reader.loans(load("views")[`Frame${size}View`])) {
+      times.push(Number(process.hrtime.bigint() - loan.view.sent) / 1000);
+      loan.return();
+      if (times.length === FRAMES) break;
+    }
+    report({ microseconds: median(times.slice(FRAMES / 2)) });
+  },
+
   /** Participants that only take part in discovery. */
   async crowd() {
     const others = await Promise.all(Array.from({ length: crowd - 1 }, () => DomainParticipant.create()));
@@ -160,7 +195,9 @@ async function bareUdp() {
 if (role.startsWith("bare")) {
   await bareUdp();
 } else {
-  const participant = await DomainParticipant.create();
+  const participant = await DomainParticipant.create(
+    directory && { transports: [unixTransport({ directory })] },
+  );
   await ROLES[role](participant);
   await participant.close();
 }

@@ -15,8 +15,13 @@ if (process.env.IDL2TS_TEST_NAMESPACE !== "1")
 
 const ROUNDS = Number(process.env.ROUNDS ?? 3);
 const SECONDS = 3;
-const IDL = "@final struct KeyedSeq { uint32 seq; @key uint32 keyval; sequence<octet> baggage; };";
-const folder = makeProject(transpiled((await compile({ files: { "a.idl": IDL }, format: false })).files));
+const MEBIBYTE = 1024 * 1024;
+const FRAME_SIZES = [4096, 4 * MEBIBYTE, 32 * MEBIBYTE];
+const IDL = `@final struct KeyedSeq { uint32 seq; @key uint32 keyval; sequence<octet> baggage; };
+  ${FRAME_SIZES.map((size) => `@final struct Frame${size} { uint64 sent; octet pixels[${size}]; };`).join("")}`;
+const folder = makeProject(
+  transpiled((await compile({ files: { "a.idl": IDL }, format: false, views: true })).files),
+);
 
 function start(program, args) {
   const child = spawn(program, args, { stdio: ["pipe", "pipe", "inherit"] });
@@ -29,7 +34,7 @@ const worker = (settings) =>
   start(process.execPath, [
     "--expose-gc",
     path.join(import.meta.dirname, "dds-worker.js"),
-    JSON.stringify({ types: path.join(folder, "index.js"), seconds: SECONDS, ...settings }),
+    JSON.stringify({ types: folder, seconds: SECONDS, ...settings }),
   ]);
 
 /** Runs two roles against each other, and returns what each reports. */
@@ -62,7 +67,7 @@ const ddsperfRate = (size) => async () => {
   return counts.reduce((sum, count) => sum + count) / counts.length;
 };
 
-const MEBIBYTE = 1024 * 1024;
+const loan = (size, sharedMemory = true) => roundTrip(["borrower", "lender"], { size, sharedMemory });
 
 const MEASURES = [
   ["12 B samples a second", ourRate({}), "ddsperf", ddsperfRate(12)],
@@ -74,6 +79,14 @@ const MEASURES = [
     "bare node:dgram",
     roundTrip(["bare-ping", "bare-pong"]),
   ],
+  [
+    "Unix socket round trip, median µs",
+    roundTrip(["ping", "pong"], { directory: path.join(folder, "sockets") }),
+    "UDP",
+    roundTrip(["ping", "pong"]),
+  ],
+  ["4 MiB loan in shared memory, median µs", loan(4 * MEBIBYTE), "over UDP", loan(4 * MEBIBYTE, false)],
+  ["32 MiB loan in shared memory, median µs", loan(32 * MEBIBYTE), "4 KiB", loan(4096)],
   ["samples a second, 100,000 instances", ourRate({ instances: 100_000 }), "one instance", ourRate({})],
   ["samples a second, one of 1,000 topics", ourRate({ topics: 1000, busy: 1 }), "one topic", ourRate({})],
   ["samples a second, 1,000 topics in turn", ourRate({ topics: 1000 }), "one topic", ourRate({})],

@@ -3,10 +3,14 @@ import { loadGenerated } from "./load.js";
 import { Simulation } from "./simulation.js";
 
 /** Compiles and loads, without the type check that the compiler's own tests make. */
-export async function typesOf(idl, options) {
+export async function typesOf(idl) {
+  return loadGenerated(await filesOf(idl));
+}
+
+export async function filesOf(idl, options) {
   const { ok, files, diagnostics } = await compile({ files: { "a.idl": idl }, format: false, ...options });
   if (!ok) throw new Error(diagnostics.map(({ message }) => message).join("\n"));
-  return loadGenerated(files);
+  return files;
 }
 
 export const { Shape, Note } = await typesOf(`

@@ -74,8 +74,8 @@ export class Engine {
     this.turns = new Turns(clock, this.protocol);
     this.liveliness = new LivelinessMessages(this.protocol);
     this.types = new TypeMatching(this.protocol, this.matcher, (details) => this.emit(details));
-    this.turns.begin();
-    this.protocol.announce();
+    // Not yet, so that a program that subscribes to events at once misses none.
+    this.turns.timer(0, () => this.protocol.announce());
   }
 
   receive(datagram: Uint8Array, sender: string): void {

@@ -1,5 +1,6 @@
 import type { InlineQos } from "../../rtps/change.js";
 import { Instance } from "../instance-table.js";
+import type { HeldSlot } from "../loans/shared-samples.js";
 import type { MatchedWriter } from "./matched-writer.js";
 import type { InstanceState } from "./sample.js";
 import { EVERYTHING, type Selection } from "./selection.js";
@@ -46,6 +47,8 @@ export class Entry {
   inlineQos: InlineQos | undefined = undefined;
   /** For a sample without data. */
   announces: InstanceState | undefined = undefined;
+  /** Its bytes are in shared memory. Until they are loaded it has no data, and its payload is only the reference. */
+  slot: HeldSlot | undefined = undefined;
   isRead = false;
   /** It no longer holds a view on a datagram or a pool. */
   isDetached = false;
@@ -101,6 +104,7 @@ export class Cache {
     // An old entry that still pointed on would drag all later ones into the old generation.
     entry.previous = entry.next = entry.older = entry.newer = undefined;
     if (payload !== undefined) this.account(instance, -1, -payload.length);
+    entry.slot?.release();
   }
 
   /** The first samples of a selection, in the whole cache or of one instance. */

@@ -1,10 +1,14 @@
+import type { ViewType } from "../../cdr/index.js";
 import type { Guid } from "../../rtps/guid.js";
+import { Segment } from "../../transport/shared-segment.js";
 import type { DiscoveredEndpoint } from "../discovered.js";
-import { Endpoint, type EntityOptions, type MatchWaitOptions } from "../endpoint.js";
+import { Endpoint, type EndpointOptions, type MatchWaitOptions } from "../endpoint.js";
 import type { Discovered } from "../engine/matcher.js";
 import { DdsError } from "../error.js";
 import { Filter, type FilterParameter } from "../filter/filter.js";
 import type { DataReaderListener } from "../listeners.js";
+import { Borrower } from "../loans/borrower.js";
+import type { ReadLoan } from "../loans/loans.js";
 import type {
   CountStatus,
   DeadlineMissedStatus,
@@ -37,6 +41,8 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   /** @internal */
   readonly intake: Intake;
   /** @internal */
+  readonly borrower: Borrower;
+  /** @internal */
   readonly writers = new Map<Guid, MatchedWriter>();
   /** @internal */
   readonly isOrderedInGroup: boolean;
@@ -52,13 +58,17 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
     subscriber: Subscriber,
     topic: Topic<T, Key>,
     filter: Filter | undefined,
-    options: EntityOptions<DataReaderListener<T, Key>>,
+    options: EndpointOptions<DataReaderListener<T, Key>>,
   ) {
     super("reader", subscriber, topic, options);
     const { accessScope, orderedAccess, coherentAccess } = this.qos.presentation;
     this.subscriber = subscriber;
     this.isOrderedInGroup = orderedAccess && accessScope === "group";
     this.groupsByInstance = orderedAccess ? accessScope === "instance" : coherentAccess;
+    this.borrower = new Borrower(
+      this.untyped,
+      options.sharedMemory ? this.acquire(() => Segment.create(this.guid, 1)) : undefined,
+    );
     this.store = new Store(this.untyped);
     this.intake = new Intake(this.untyped, filter);
     this.enable();
@@ -98,11 +108,25 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
 
   /** Takes each sample as it comes, until the reader is closed. An aborted signal makes the loop throw. */
   samples({ signal }: Pick<WaitOptions, "signal"> = {}): AsyncIterableIterator<Sample<T, Key>> {
-    return iterate(this, () => this.taking(this.find(EVERYTHING, 1))[0], signal);
+    return iterate(this, () => this.taking(this.loaded(this.find(EVERYTHING, 1)))[0], signal);
   }
 
   [Symbol.asyncIterator](): AsyncIterableIterator<Sample<T, Key>> {
     return this.samples();
+  }
+
+  /** Takes the oldest sample that has data, to read through a class of the generated `views.ts` and then return. */
+  takeLoan<View>(view: ViewType<View>): ReadLoan<View, Key> | undefined {
+    this.reading([]);
+    return this.borrower.take(view) as ReadLoan<View, Key> | undefined;
+  }
+
+  /** Like `samples`, with a loan for each sample that has data. */
+  loans<View>(
+    view: ViewType<View>,
+    { signal }: Pick<WaitOptions, "signal"> = {},
+  ): AsyncIterableIterator<ReadLoan<View, Key>> {
+    return iterate(this, () => this.takeLoan(view), signal);
   }
 
   lookupInstance(key: Key | T): number | undefined {
@@ -175,7 +199,10 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   /** @internal */
   find(selection: Selection, most: number, instance?: ReaderInstance): Entry[] {
     this.refresh();
-    return this.store.cache.find(selection, most, instance);
+    const { store } = this;
+    if (selection.query !== undefined && this.borrower.marker !== undefined)
+      this.loaded(store.cache.find(EVERYTHING, Infinity, instance));
+    return store.cache.find(selection, most, instance);
   }
 
   /** @internal */
@@ -259,6 +286,7 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
     this.disable();
     this.intake.setSeparation(Infinity);
     this.store.close();
+    this.borrower.close();
     if (this.subscriber.isImplicit) void this.subscriber.close();
   }
 
@@ -280,11 +308,16 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
     const most =
       this.isOrderedInGroup && this.subscriber.accessDepth > 0 ? 1 : (options?.maxSamples ?? Infinity);
     const order = selection.query?.order;
-    if (order === undefined && !this.groupsByInstance) return this.find(selection, most, instance);
+    if (order === undefined && !this.groupsByInstance)
+      return this.loaded(this.find(selection, most, instance));
     const compare = (one: Entry, other: Entry): number =>
       order?.(one.data ?? one.instance.key, other.data ?? other.instance.key) ??
       one.instance.sequence - other.instance.sequence;
-    return this.find(selection, Infinity, instance).sort(compare).slice(0, most);
+    return this.loaded(this.find(selection, Infinity, instance).sort(compare).slice(0, most));
+  }
+
+  private loaded(entries: Entry[]): Entry[] {
+    return this.borrower.marker === undefined ? entries : entries.filter((entry) => this.store.load(entry));
   }
 
   private selectOf(which: number | Key | T, options: ReadOptions | undefined): Entry[] {
@@ -325,7 +358,8 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
     return toSamples(entries, serialized) as Sample<T, Key>[];
   }
 
-  private taking(entries: readonly Entry[], serialized = false): Sample<T, Key>[] {
+  /** @internal */
+  taking(entries: readonly Entry[], serialized = false): Sample<T, Key>[] {
     const samples = this.reading(entries, serialized);
     this.store.remove(entries);
     this.useRoom();

@@ -1,7 +1,7 @@
-import { CdrError } from "../../cdr/index.js";
 import { type Change, DISPOSED, UNREGISTERED } from "../../rtps/change.js";
 import { Countdowns } from "../countdowns.js";
 import type { Filter } from "../filter/filter.js";
+import { isSlotReference, readSlotReference } from "../loans/slot-reference.js";
 import { type SampleRejectedStatus, tally } from "../statuses.js";
 import { bodyOf, usesFlatKeys } from "../vendor-forms.js";
 import type { ReaderInstance } from "./cache.js";
@@ -31,6 +31,11 @@ export class Intake {
     this.store.onEnd = (instance): void => this.admitTooSoon(instance);
   }
 
+  /** Whether a sample is looked into, or put aside, before it is stored. */
+  get needsBytes(): boolean {
+    return this.filter !== undefined || this.reader.qos.timeBasedFilter > 0;
+  }
+
   setSeparation(separation: number): void {
     this.quiet.setDuration(separation);
   }
@@ -54,12 +59,7 @@ export class Intake {
         return false;
       if (status !== 0) this.admitState(writer, change, status);
     } catch (error) {
-      if (!(error instanceof CdrError)) throw error;
-      const { engine, topicName, guid } = this.reader;
-      engine.counters.deliveryErrors++;
-      engine.emit({ kind: "bad-sample", topicName, local: guid, remote: writer.guid, reason: error.message });
-      writer.lastFault = error.message;
-      writer.lost(1);
+      writer.refuse(error);
     }
     return true;
   }
@@ -70,8 +70,10 @@ export class Intake {
     const payload = change.payload as Uint8Array;
     const { schedule, timestamp } = reader.engine.context;
     if (qos.history === "all" && !force && !this.hasRoom(payload.length)) return false;
-    const data = topic.type.decode(payload, writer.decodeOptions);
-    const keyBytes = topic.identify(data);
+    const reference =
+      writer.shared !== undefined && isSlotReference(payload) ? readSlotReference(payload) : undefined;
+    const data = reference === undefined ? topic.type.decode(payload, writer.decodeOptions) : undefined;
+    const keyBytes = topic.identify(reference === undefined ? data : topic.keyOf(reference.key));
     writer.received++;
     if (this.filter?.test(data) === false || change.timestamp + writer.data.qos.lifespan <= timestamp)
       return this.pass();
@@ -88,7 +90,9 @@ export class Intake {
         return this.putOff(instance, writer, change);
       instance.acceptedAt = schedule.now;
     }
-    store.addSample(instance, writer, change, data);
+    const slot = reference && writer.shared?.hold(reference);
+    if (reference !== undefined && slot === undefined) writer.lost(1);
+    else store.addSample(instance, writer, change, data, slot);
     return true;
   }
 

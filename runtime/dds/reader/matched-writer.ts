@@ -1,4 +1,4 @@
-import type { DecodeOptions } from "../../cdr/index.js";
+import { CdrError, type DecodeOptions } from "../../cdr/index.js";
 import type { Change } from "../../rtps/change.js";
 import type { EndpointData } from "../../rtps/discovery/endpoint-data.js";
 import type { Guid } from "../../rtps/guid.js";
@@ -6,6 +6,8 @@ import type { Peer } from "../../rtps/peer.js";
 import type { ChangeSink, WriterProxy } from "../../rtps/reliability/writer-proxy.js";
 import { LivelinessWatch } from "../engine/liveliness.js";
 import type { Discovered } from "../engine/matcher.js";
+import { SharedSamples } from "../loans/shared-samples.js";
+import { isSlotReference, readSlotReference } from "../loans/slot-reference.js";
 import { tally } from "../statuses.js";
 import { dialectOf } from "../vendor-forms.js";
 import { SetCollector } from "./coherent-sets.js";
@@ -19,6 +21,7 @@ export class MatchedWriter implements ChangeSink {
   data: EndpointData;
   readonly decodeOptions: DecodeOptions;
   readonly proxy: WriterProxy;
+  readonly shared: SharedSamples | undefined;
   /** For `explain`. */
   received = 0;
   lastFault: string | undefined = undefined;
@@ -38,6 +41,7 @@ export class MatchedWriter implements ChangeSink {
       this.changeLiveliness(),
     );
     this.sets = qos.presentation.coherentAccess ? new SetCollector(reader, this) : undefined;
+    this.shared = reader.borrower.marker && SharedSamples.of(this.guid);
     this.proxy = followWriter(engine.context, reader.data, writer, this, resumeAt);
     this.countLiveliness(1, 0);
   }
@@ -48,10 +52,22 @@ export class MatchedWriter implements ChangeSink {
     return difference > 0 || (difference === 0 && this.guid < guid);
   }
 
-  deliver(change: Change): boolean {
+  deliver(received: Change): boolean {
     this.liveliness.renew();
+    const change = this.shared === undefined ? received : this.copiedIfNeeded(received);
+    if (change === undefined) return true;
     if (this.sets?.collects(change)) return this.sets.collect(change, this.isLeaving);
     return this.reader.intake.admit(this, change, this.isLeaving);
+  }
+
+  /** Counts and reports a sample that does not decode. Any other error is thrown on. */
+  refuse(error: unknown): void {
+    if (!(error instanceof CdrError)) throw error;
+    const { engine, topicName, guid } = this.reader;
+    engine.counters.deliveryErrors++;
+    engine.emit({ kind: "bad-sample", topicName, local: guid, remote: this.guid, reason: error.message });
+    this.lastFault = error.message;
+    this.lost(1);
   }
 
   lost(count: number): void {
@@ -71,10 +87,29 @@ export class MatchedWriter implements ChangeSink {
     if (!this.reader.isClosed) this.proxy.resume();
     this.proxy.close();
     this.sets?.close();
+    this.shared?.close();
     this.liveliness.close();
     if (this.liveliness.isAlive) this.countLiveliness(-1, 0);
     else this.countLiveliness(0, -1);
     if (!this.reader.isClosed) this.reader.store.unregisterAll(this);
+  }
+
+  private copiedIfNeeded(change: Change): Change | undefined {
+    const { payload } = change;
+    if (
+      payload === undefined ||
+      !isSlotReference(payload) ||
+      (this.sets === undefined && !this.reader.intake.needsBytes)
+    )
+      return change;
+    try {
+      const copy = this.shared?.copy(readSlotReference(payload));
+      if (copy !== undefined) return change.with(copy);
+      this.lost(1);
+    } catch (error) {
+      this.refuse(error);
+    }
+    return undefined;
   }
 
   private changeLiveliness(): void {

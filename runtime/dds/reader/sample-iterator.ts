@@ -25,8 +25,12 @@ export function iterate<Item>(
   };
   return {
     next(): Promise<IteratorResult<Item, undefined>> {
-      const result = signal?.aborted ? undefined : look();
-      return result === undefined ? source.changes.until(look, { signal }) : Promise.resolve(result);
+      try {
+        const result = look();
+        return result === undefined ? source.changes.until(look, { signal }) : Promise.resolve(result);
+      } catch (error) {
+        return Promise.reject(error);
+      }
     },
     return(): Promise<IteratorResult<Item, undefined>> {
       hasReturned = true;

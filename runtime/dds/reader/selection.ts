@@ -46,3 +46,11 @@ export class Selection {
 }
 
 export const EVERYTHING = new Selection({});
+
+class WithData extends Selection {
+  override includes({ announces }: Entry): boolean {
+    return announces === undefined;
+  }
+}
+
+export const WITH_DATA: Selection = new WithData({});

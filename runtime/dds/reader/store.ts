@@ -3,6 +3,7 @@ import type { Context } from "../../rtps/context.js";
 import { Alarm } from "../../rtps/schedule.js";
 import { Countdowns } from "../countdowns.js";
 import { InstanceTable } from "../instance-table.js";
+import { copyAndRelease, type HeldSlot } from "../loans/shared-samples.js";
 import { tally } from "../statuses.js";
 import { bodyOf, flatKey, keyHashesOf } from "../vendor-forms.js";
 import { Cache, Entry, ReaderInstance } from "./cache.js";
@@ -63,6 +64,7 @@ export class Store {
       countdowns.setDuration(Infinity);
     this.lifespans.close();
     this.detachment.cancel();
+    while (this.cache.first !== undefined) this.cache.remove(this.cache.first);
   }
 
   addInstance(keyBytes: Uint8Array): ReaderInstance {
@@ -75,19 +77,27 @@ export class Store {
     else if (writers[0] !== writer && !writers.includes(writer)) writers.push(writer);
   }
 
-  addSample(instance: ReaderInstance, writer: MatchedWriter, change: Change, data: unknown): void {
+  addSample(
+    instance: ReaderInstance,
+    writer: MatchedWriter,
+    change: Change,
+    data: unknown,
+    slot?: HeldSlot,
+  ): void {
     const { cache, context } = this;
     if (instance.state !== "alive") this.revive(instance, instance.state);
     while (instance.count >= this.depth) cache.remove(instance.first as Entry);
     const entry = new Entry(instance, writer, change.sequence, change.timestamp, context.timestamp);
     entry.data = data;
+    entry.slot = slot;
     entry.payload = change.payload;
     entry.inlineQos = change.inlineQos;
     cache.add(entry);
     this.deadlines.start(instance);
     if (writer.data.qos.lifespan !== Infinity) this.lifespans.watch(entry);
     this.detachment.ringBy(context.schedule.now + DETACH_MS);
-    this.reader.engine.counters.bytesDelivered += (change.payload as Uint8Array).length;
+    this.reader.engine.counters.bytesDelivered +=
+      slot === undefined ? (change.payload as Uint8Array).length : slot.memory.byteLength;
     this.reader.announceData();
   }
 
@@ -131,6 +141,24 @@ export class Store {
     for (const entry of entries) {
       this.cache.remove(entry);
       if (entry.instance.state !== "alive") this.removeIfSpent(entry.instance);
+    }
+  }
+
+  /** Copies a sample out of shared memory, if it is there. One that does not decode is dropped, and the result is false. */
+  load(entry: Entry): boolean {
+    const { slot, writer } = entry;
+    if (slot === undefined) return true;
+    const payload = copyAndRelease(slot);
+    entry.slot = undefined;
+    this.cache.bytes += payload.length - (entry.payload as Uint8Array).length;
+    entry.payload = payload;
+    try {
+      entry.data = this.reader.topic.type.decode(payload);
+      return true;
+    } catch (error) {
+      writer.refuse(error);
+      this.discard([entry]);
+      return false;
     }
   }
 
@@ -183,6 +211,7 @@ export class Store {
         continue;
       }
       entry.isDetached = true;
+      if (!this.load(entry)) return this.detachment.setIn(0);
       if (entry.inlineQos !== undefined) entry.inlineQos = { ...entry.inlineQos, keyHash: undefined };
       if (entry.payload === undefined || entry.payload.length > LARGEST_DETACHED) continue;
       entry.payload = entry.payload.slice();

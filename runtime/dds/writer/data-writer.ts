@@ -1,11 +1,14 @@
+import type { ViewType } from "../../cdr/index.js";
 import { Change, DISPOSED, type SampleIdentity } from "../../rtps/change.js";
 import type { Guid } from "../../rtps/guid.js";
 import { checkValue, type Rule } from "../checks.js";
 import type { DiscoveredEndpoint } from "../discovered.js";
-import { Endpoint, type EntityOptions, type MatchWaitOptions } from "../endpoint.js";
+import { Endpoint, type EndpointOptions, type MatchWaitOptions } from "../endpoint.js";
 import type { Discovered } from "../engine/matcher.js";
-import { asDdsError, DdsError } from "../error.js";
+import { asDdsError, DdsError, rejecting } from "../error.js";
 import type { DataWriterListener } from "../listeners.js";
+import { Lender, lendPlainMemory } from "../loans/lender.js";
+import type { WriteLoan } from "../loans/loans.js";
 import type { Publisher } from "../publisher.js";
 import type { CountStatus, DeadlineMissedStatus, IncompatibleQosStatus, MatchedStatus } from "../statuses.js";
 import type { Topic } from "../topic.js";
@@ -36,21 +39,27 @@ const IDENTITY: Rule = [
 
 /** How long a closing writer waits for readers that acknowledge nothing more. */
 const LINGER_MS = 1000;
+const DEFAULT_SLOTS = 8;
 
 /** Publishes the samples of one topic. Closing it first lets reliable readers catch up, for as long as they make headway. */
 export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, DataWriterListener<T, Key>> {
   readonly publisher: Publisher;
   /** @internal */
   readonly publication: Publication<T, Key>;
+  private readonly lender: Lender<T, Key> | undefined;
 
   /** @internal */
   constructor(
     publisher: Publisher,
     topic: Topic<T, Key>,
-    options: EntityOptions<DataWriterListener<T, Key>>,
+    options: EndpointOptions<DataWriterListener<T, Key>>,
   ) {
     super("writer", publisher, topic, options);
     this.publisher = publisher;
+    const { sharedMemory } = options;
+    this.lender = sharedMemory
+      ? this.acquire(() => new Lender(this, sharedMemory === true ? DEFAULT_SLOTS : sharedMemory.slots))
+      : undefined;
     this.publication = new Publication(this);
     this.enable();
   }
@@ -58,12 +67,9 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   /** Encodes the sample at once, so it may be changed afterwards. The promise waits only while the history is full. */
   write(sample: T, options?: WriteOptions): Promise<void> {
     try {
-      const { topic } = this;
-      return this.submitSample(
-        topic.type.encode(sample, this.publication.encodeOptions),
-        topic.identify(sample),
-        options,
-      );
+      const { topic, publication } = this;
+      const change = this.changeOf(topic.type.encode(sample, publication.encodeOptions), options);
+      return publication.submit(topic.identify(sample), change, options);
     } catch (error) {
       return Promise.reject(asDdsError(error));
     }
@@ -71,18 +77,15 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
 
   /** Writes a copy of a sample that is already encoded, header and all. It must decode as the topic's type. */
   writeSerialized(bytes: Uint8Array, options?: WriteOptions): Promise<void> {
-    return rejecting(() => {
-      const { topic } = this;
-      const { encodeOptions } = this.publication;
-      const sample = topic.type.decode(bytes, encodeOptions);
-      // Readers were promised one representation.
-      const isOffered = (bytes[1] ?? 0) >= 6 === (encodeOptions.encoding === "xcdr2");
-      return this.submitSample(
-        isOffered ? new Uint8Array(bytes) : topic.type.encode(sample, encodeOptions),
-        topic.identify(sample),
-        options,
-      );
-    });
+    return rejecting(() =>
+      this.submitSerialized(bytes instanceof Uint8Array ? new Uint8Array(bytes) : bytes, options),
+    );
+  }
+
+  /** Lends memory for a sample, to fill through a class of the generated `views.ts` and then commit. */
+  loan<View>(view: ViewType<View>): WriteLoan<View> {
+    this.enter();
+    return this.lender === undefined ? lendPlainMemory(this, view) : this.lender.lend(view);
   }
 
   /** Tells readers that the instance no longer exists. */
@@ -184,6 +187,7 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   /** @internal */
   protected attach({ peer, data }: Discovered): void {
     const { reliability, durability } = data.qos;
+    this.lender?.meet(data.guid);
     this.publication.writer.match({
       guid: data.guid,
       peer,
@@ -246,14 +250,26 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
     await linger();
     this.disable();
     publication.close();
+    this.lender?.close();
     if (this.publisher.isImplicit) void this.publisher.close();
   }
 
-  private submitSample(
-    payload: Uint8Array,
-    keyBytes: Uint8Array,
-    options: WriteOptions | undefined,
-  ): Promise<void> {
+  /** @internal The bytes must not change afterwards. */
+  submitSerialized(bytes: Uint8Array, options: WriteOptions | undefined): Promise<void> {
+    const { topic, publication } = this;
+    const { encodeOptions } = publication;
+    const sample = topic.type.decode(bytes, encodeOptions);
+    // Readers were promised one representation.
+    const isOffered = (bytes[1] ?? 0) >= 6 === (encodeOptions.encoding === "xcdr2");
+    return publication.submit(
+      topic.identify(sample),
+      this.changeOf(isOffered ? bytes : topic.type.encode(sample, encodeOptions), options),
+      options,
+    );
+  }
+
+  /** @internal */
+  changeOf(payload: Uint8Array, options: WriteOptions | undefined): Change {
     const { maxSampleSize } = this.engine.context.limits;
     if (payload.length > maxSampleSize) {
       throw new DdsError(
@@ -266,7 +282,7 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
       checkValue(options.relatedSample, IDENTITY, "relatedSample");
       change.inlineQos = { relatedSample: { ...options.relatedSample } };
     }
-    return this.publication.submit(keyBytes, change, options);
+    return change;
   }
 
   /** Every change starts here. */
@@ -277,13 +293,5 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
     if (options?.timestamp === undefined) return this.engine.context.timestamp;
     checkValue(options.timestamp, TIMESTAMP, "timestamp");
     return options.timestamp;
-  }
-}
-
-function rejecting(call: () => Promise<void>): Promise<void> {
-  try {
-    return call();
-  } catch (error) {
-    return Promise.reject(asDdsError(error));
   }
 }

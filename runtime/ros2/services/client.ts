@@ -5,7 +5,7 @@ import type { EndpointData } from "../../rtps/discovery/endpoint-data.js";
 import { prefixOf } from "../../rtps/guid.js";
 import type { ServiceType } from "../interface-types.js";
 import { type Home, NodePart, Readiness } from "../node-part.js";
-import type { TopicOptions } from "../publisher.js";
+import type { ServiceOptions } from "../publisher.js";
 import { resolveProfile } from "../qos-profiles.js";
 import { readUserData } from "../user-data.js";
 import { newPairId, REPLY_FRAMING, REQUEST_FRAMING, shortIdentityOf } from "./correlation.js";
@@ -30,7 +30,12 @@ export class Client<Request, Response> extends NodePart {
   private onNewResponse: ((count: number) => unknown) | undefined = undefined;
 
   /** @internal */
-  constructor(home: Home, type: ServiceType<Request, Response>, name: string, { qos, events }: TopicOptions) {
+  constructor(
+    home: Home,
+    type: ServiceType<Request, Response>,
+    name: string,
+    { qos, events }: ServiceOptions,
+  ) {
     super(home, name);
     const shared = { name, events, qos: resolveProfile(qos, true), userData: { clientid: newPairId() } };
     const receive = (): void => {

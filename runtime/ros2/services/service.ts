@@ -3,7 +3,7 @@ import { prefixOf } from "../../rtps/guid.js";
 import { Inbox } from "../inbox.js";
 import type { ServiceType } from "../interface-types.js";
 import { type Home, NodePart } from "../node-part.js";
-import type { TopicOptions } from "../publisher.js";
+import type { ServiceOptions } from "../publisher.js";
 import { resolveProfile } from "../qos-profiles.js";
 import { readUserData } from "../user-data.js";
 import {
@@ -38,7 +38,7 @@ export class Service<Request, Response> extends NodePart {
     type: ServiceType<Request, Response>,
     name: string,
     handler: ServiceHandler<Request, Response> | undefined,
-    { qos, events }: TopicOptions,
+    { qos, events }: ServiceOptions,
   ) {
     super(home, name);
     const shared = { name, qos: resolveProfile(qos, true), userData: { serviceid: newPairId() } };

@@ -227,7 +227,9 @@ export class ReaderProxy {
   /** Sends up to a datagram of a change. Returns the last fragment sent, or Infinity if that was the change's end. */
   private sendPart(change: Change, first: number, last: number): number {
     const { outbox, peer } = this.remote;
-    const contents = change.tailor === undefined ? change : change.tailor(peer.data);
+    const contents =
+      change.shortcut?.(this.remote.guid) ??
+      (change.tailor === undefined ? change : change.tailor(peer.data));
     if (contents === undefined) {
       this.sendGap(change.sequence, change.sequence + 1);
     } else if (contents.payload === undefined || outbox.fits(contents.payload)) {

@@ -59,7 +59,7 @@ export class Writer {
     if (change.isRemoved) return;
     this.weight -= weightOf(change);
     this.history.remove(change);
-    change.payload = change.tailor = undefined;
+    change.payload = change.tailor = change.shortcut = undefined;
   }
 
   /** The weight of all that was written up to and including a change. */

@@ -1,0 +1,134 @@
+import type { TypeSupport } from "../../cdr/index.js";
+import { Condition } from "../../dds/conditions.js";
+import { Entity } from "../../dds/entity.js";
+import { EventSubscription } from "../../dds/events.js";
+import { ContentFilteredTopic, DdsError, udpTransport, unixTransport, WaitSet } from "../../dds/index.js";
+import { isToken, KEEP, ROOT, type Token, transform } from "../messages.js";
+import type { CallbackQueue } from "./callback-queue.js";
+import { describedType, SOURCES } from "./described-type.js";
+
+type AnyType = TypeSupport<object, object>;
+
+/** What never changes, and so is sent along the first time. */
+const PROPERTIES = [
+  "guid",
+  "domainId",
+  "name",
+  "type",
+  "typeName",
+  "participant",
+  "topic",
+  "publisher",
+  "subscriber",
+  "relatedTopic",
+  "filterExpression",
+  "entity",
+  "reader",
+  "queryExpression",
+  "canLoan",
+];
+
+/** The engine's objects that the program's thread knows of, and the translation of values both ways. */
+export class Objects {
+  private readonly byId = new Map<number, object>();
+  private readonly ids = new WeakMap<object, number>();
+  private readonly types = new Map<number, AnyType>();
+  private readonly typeIds = new WeakMap<object, number>();
+  private readonly callbacks: CallbackQueue;
+  private lastId = ROOT;
+
+  constructor(root: object, callbacks: CallbackQueue) {
+    this.byId.set(ROOT, root);
+    this.callbacks = callbacks;
+  }
+
+  get(id: number): object {
+    const object = this.byId.get(id);
+    if (object === undefined) throw new DdsError("ALREADY_DELETED", "the entity is closed");
+    return object;
+  }
+
+  release(id: number): void {
+    this.byId.delete(id);
+  }
+
+  /** Forgets the entities that are closed, and returns their ids. */
+  releaseClosed(): number[] {
+    const closed = [...this.byId]
+      .filter(([, object]) => object instanceof Entity && object.isClosed)
+      .map(([id]) => id);
+    for (const id of closed) this.release(id);
+    return closed;
+  }
+
+  /** `type` is that of the endpoint whose method takes the value. */
+  receive(value: unknown, type: AnyType | undefined, signal: () => AbortSignal): unknown {
+    return transform(value, (token) => {
+      if (!isToken(token)) return KEEP;
+      switch (token.$) {
+        case "object":
+          return this.get(token.id);
+        case "type":
+          return this.types.get(token.id) ?? this.addType(token);
+        case "listener":
+          return Object.fromEntries(
+            token.methods.map((method) => [
+              method,
+              (entity: unknown, status: never): void =>
+                this.callbacks.addStatus(token.id, method, entity, status),
+            ]),
+          );
+        case "callback":
+          return (...args: unknown[]): void => this.callbacks.add({ id: token.id, method: undefined, args });
+        case "transport":
+          return (token.name === "unix" ? unixTransport : udpTransport)(token.options ?? {});
+        case "key":
+          return type?.hasKey ? type.decodeKey(token.bytes) : {};
+        default:
+          return signal();
+      }
+    });
+  }
+
+  send(value: unknown): unknown {
+    return transform(value, (object) => {
+      const [typeId, source] = [this.typeIds.get(object), SOURCES.get(object)];
+      if (typeId !== undefined) return { $: "type", id: typeId } satisfies Token;
+      if (source !== undefined)
+        return { $: "data", bytes: new Uint8Array(source.bytes), dialect: source.dialect } satisfies Token;
+      if (object instanceof Error)
+        return {
+          $: "error",
+          code: object instanceof DdsError ? object.code : undefined,
+          message: object.message,
+        } satisfies Token;
+      const isClass = [Entity, Condition, WaitSet, ContentFilteredTopic, EventSubscription].some(
+        (known) => object instanceof known,
+      );
+      return isClass || typeof object === "function"
+        ? this.tokenOf(object, isClass ? object.constructor.name : "Other")
+        : KEEP;
+    });
+  }
+
+  private tokenOf(object: object, kind: string): Token {
+    const known = this.ids.get(object);
+    if (known !== undefined) return { $: "object", id: known };
+    const id = ++this.lastId;
+    this.ids.set(object, id);
+    this.byId.set(id, object);
+    const names = kind === "Other" ? [] : PROPERTIES.filter((name) => name in object);
+    const properties = {
+      ...Object.fromEntries(names.map((name) => [name, Reflect.get(object, name) as unknown])),
+      description: String(object),
+    };
+    return { $: "object", id, kind, properties: this.send(properties) as object };
+  }
+
+  private addType({ id, type }: Token & { $: "type" }): AnyType {
+    const made = describedType(type as NonNullable<typeof type>);
+    this.types.set(id, made);
+    this.typeIds.set(made, id);
+    return made;
+  }
+}
