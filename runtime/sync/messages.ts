@@ -58,7 +58,7 @@ export function isToken(value: unknown): value is Token {
   return typeof value === "object" && value !== null && Object.hasOwn(value, "$");
 }
 
-/** Copies arrays and plain objects, with whatever `replace` returns in place of a value. It returns `KEEP` to look inside. */
+/** Copies arrays and ordinary objects, with whatever `replace` returns in place of a value. It returns `KEEP` to look inside. */
 export function transform(value: unknown, replace: (value: object) => unknown): unknown {
   if ((typeof value !== "object" && typeof value !== "function") || value === null) return value;
   const replaced = replace(value);
@@ -67,7 +67,9 @@ export function transform(value: unknown, replace: (value: object) => unknown): 
   // A view would take all of its buffer along.
   if (value instanceof Uint8Array)
     return value.length === value.buffer.byteLength ? value : new Uint8Array(value);
-  if (Object.getPrototypeOf(value) !== Object.prototype) return value;
+  // A controller serves as options too, by way of a getter.
+  if (value instanceof AbortController) return { signal: replace(value.signal) };
+  if (Object.prototype.toString.call(value) !== "[object Object]") return value;
   return Object.fromEntries(Object.entries(value).map(([name, inner]) => [name, transform(inner, replace)]));
 }
 

@@ -96,7 +96,8 @@ function writeMembers(writer: cdr.Writer, start: number, shape: Aggregate, value
     shape.kind === "union" ? [shape.fields[0] as Field, ...(selected ? [selected] : [])] : shape.fields;
   return fields.reduce((at, field, position) => {
     const member = field === selected ? value.value : value[field.name];
-    const id = field.mustUnderstand ? field.id | cdr.MUST_UNDERSTAND : field.id;
+    const isDiscriminator = shape.kind === "union" && position === 0;
+    const id = (isDiscriminator ? writer.xcdr2 : field.mustUnderstand) ? field.id | cdr.MUST_UNDERSTAND : field.id;
     if (shape.extensibility === "mutable") {
       if (member === undefined) return at;
       const from = cdr.openMember(writer, at, id, LENGTH_FOLLOWS);
