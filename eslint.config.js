@@ -1,10 +1,26 @@
 import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
+import { createTypeScriptImportResolver } from "eslint-import-resolver-typescript";
+import { importX } from "eslint-plugin-import-x";
 import globals from "globals";
 import ts from "typescript-eslint";
 
-/** Each folder of the compiler may import only those after it. */
-const LAYERS = ["cli", "emit", "layout", "model", "ros", "syntax", "source"];
+/** In each half, a folder may import only those after it. */
+const LAYERS = {
+  compiler: ["cli", "emit", "layout", "model", "ros", "syntax", "source"],
+  runtime: ["ros2", "sync", "dds", "transport", "rtps", "xtypes", "cdr"],
+};
+
+const zones = [
+  { target: "runtime", from: "compiler" },
+  ...Object.entries(LAYERS).flatMap(([half, layers]) =>
+    layers.slice(1).map((layer, index) => ({
+      target: `${half}/${layer}`,
+      from: layers.slice(0, index + 1).map((above) => `${half}/${above}`),
+      message: "Imports point down the layers.",
+    })),
+  ),
+];
 
 const forbid = (files, group, message) => ({
   files,
@@ -12,7 +28,7 @@ const forbid = (files, group, message) => ({
 });
 
 export default defineConfig(
-  { ignores: ["dist", "build", "examples/generated"] },
+  { ignores: ["dist", "build", "**/generated"] },
   js.configs.recommended,
   { files: ["**/*.js"], languageOptions: { globals: globals.node } },
   {
@@ -27,18 +43,31 @@ export default defineConfig(
   {
     files: ["compiler/**/*.ts", "runtime/**/*.ts"],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { "import-x": importX },
+    settings: {
+      "import-x/extensions": [".ts"],
+      "import-x/parsers": { "@typescript-eslint/parser": [".ts"] },
+      "import-x/resolver-next": [createTypeScriptImportResolver()],
+    },
     rules: {
+      "import-x/no-cycle": ["error", { ignoreExternal: true }],
+      "import-x/no-restricted-paths": ["error", { zones }],
+      "@typescript-eslint/no-import-type-side-effects": "error",
       "@typescript-eslint/no-floating-promises": "error",
       "@typescript-eslint/no-unsafe-assignment": "error",
       "@typescript-eslint/no-unsafe-return": "error",
     },
   },
-  LAYERS.slice(1).map((layer, index) =>
-    forbid(
-      [`compiler/${layer}/**`],
-      LAYERS.slice(0, index + 1).map((above) => `../${above}/*`),
-      "Imports point down the layers.",
-    ),
+  {
+    files: ["runtime/sync/*.ts"],
+    // An interface declares the methods that `forward` gives to the class of its name.
+    rules: { "@typescript-eslint/no-unsafe-declaration-merging": "off" },
+  },
+  forbid(["runtime/cdr/**"], ["node:*"], "idl2ts/cdr must run in a browser."),
+  forbid(["runtime/rtps/**"], ["node:*"], "The protocol touches no socket and no clock."),
+  forbid(
+    ["runtime/{dds,sync,ros2}/**"],
+    ["node:dgram", "node:net", "koffi"],
+    "Only transports touch a socket.",
   ),
-  forbid(["runtime/cdr/**"], ["node:*", "../*"], "idl2ts/cdr must run in a browser, on its own."),
 );

@@ -11,6 +11,8 @@ const project = (name, test) => ({ extends: true, test: { name, ...test } });
 
 export default defineConfig({
   test: {
+    // The default leaves a core idle, which on two cores is half of them.
+    maxWorkers: "100%",
     testTimeout: 120_000,
     hookTimeout: 300_000,
     env: process.env.IDL2TS_TEST_NAMESPACE ? {} : { IDL2TS_LOCALHOST_ONLY: "1" },

@@ -31,7 +31,7 @@ export interface CompileResult {
   readonly model: Module | undefined;
 }
 
-export interface Environment {
+interface Environment {
   readonly cwd: string;
   readonly host: Host;
   readonly onProgress?: ((text: string) => void) | undefined;

@@ -7,7 +7,7 @@ import { MANIFEST } from "./manifest.js";
 import { type Probes, recordingHost } from "./probes.js";
 import { writeOutput } from "./write-output.js";
 
-export interface BuildOptions {
+interface BuildOptions {
   readonly cwd: string;
   /** Compare the output folder with what it should hold, and write nothing. */
   readonly check?: boolean | undefined;

@@ -9,7 +9,7 @@ import type { Settings } from "./config-file.js";
 import { digest, type Probes, stillHold } from "./probes.js";
 
 /** What a run leaves for the next, which need not load the compiler if nothing has changed. */
-export interface CachedRun {
+interface CachedRun {
   readonly sources: Probes;
   /** The output folder and prettier's config. */
   readonly surroundings: Probes;

@@ -9,7 +9,7 @@ import { MARKER } from "./marker.js";
 import type { Naming } from "./names.js";
 import { viewsFile } from "./views-file.js";
 
-export interface EmitOptions {
+interface EmitOptions {
   readonly naming: Naming;
   readonly formatter: Formatter;
   readonly views: boolean;

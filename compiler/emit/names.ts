@@ -41,7 +41,7 @@ export class NameTable {
   }
 }
 
-export type ImportExtension = "js" | "ts" | "none";
+type ImportExtension = "js" | "ts" | "none";
 
 /** The names and the files of all that a run generates. */
 export class Naming {

@@ -74,7 +74,7 @@ export function readPlainly(wire: Wire, scope: FunctionScope, framed = "false"):
 }
 
 /** A member of a run: where it starts, and how it is read. */
-export interface RunMember extends Result {
+interface RunMember extends Result {
   readonly member: MemberPlan;
   readonly start: string;
 }

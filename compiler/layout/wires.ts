@@ -2,7 +2,7 @@ import type { Constraints, Element, Struct, Type, Union } from "../model/model.j
 import { holderOf, isNumeric } from "../model/queries.js";
 import type { Delimiter, List, Plan, Scalar, Wire } from "./plan.js";
 
-export type PlanOf = (declaration: Struct | Union) => Plan;
+type PlanOf = (declaration: Struct | Union) => Plan;
 
 /** The wire form of a type. What a member says overrides what its typedef says. */
 export function wireOf(type: Type, outer: Partial<Constraints>, planOf: PlanOf): Wire {

@@ -39,7 +39,7 @@ const BUILT_IN = {
   verbatim: ["language", "placement", "text"],
 } as const;
 
-export type BuiltIn = keyof typeof BUILT_IN;
+type BuiltIn = keyof typeof BUILT_IN;
 
 /** Vendors' and older standards' spellings, in lower case and without underscores. */
 const SPELLINGS = new Map<string, BuiltIn>([

@@ -14,7 +14,7 @@ import type { Type, Value } from "./model.js";
 import { type IntegerRange, integerRange, isFloat, rangeOfBits, spellType, unaliased } from "./queries.js";
 
 /** Called for a conversion that the standard forbids, but that has one meaning. */
-export type Loosely = (what: string) => void;
+type Loosely = (what: string) => void;
 
 /** The range of an integer or a bitmask. */
 export function rangeOf(type: Type): IntegerRange | undefined {

@@ -38,7 +38,7 @@ export interface Scope {
   readonly bases: Scope[];
 }
 
-export interface Universe {
+interface Universe {
   readonly root: Scope;
   /** Every binding but modules and literals, in the order of their definitions. */
   readonly bindings: readonly Binding[];

@@ -18,7 +18,7 @@ export const ROS_PRIMITIVES: ReadonlyMap<string, PrimitiveName> = new Map([
 /** Finds the message that a field names. `packageName` is undefined where the field gives none. */
 export type FindMessage = (packageName: string | undefined, name: string, span: Span) => ScopedName;
 
-export interface FieldType extends Pick<Field, "type" | "dimensions"> {
+interface FieldType extends Pick<Field, "type" | "dimensions"> {
   /** How its values are written. Undefined for a message, which cannot have one. */
   readonly valueKind: RosValueKind | undefined;
   readonly isList: boolean;

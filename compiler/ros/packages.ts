@@ -21,7 +21,7 @@ export function packageOf(file: string, loader: SourceLoader): RosPackage {
   return { name: path.basename(folder), folder };
 }
 
-export function manifestName(folder: string, loader: SourceLoader): string | undefined {
+function manifestName(folder: string, loader: SourceLoader): string | undefined {
   const manifest = loader.load(path.join(folder, "package.xml"))?.text.replace(/<!--[^]*?(?:-->|$)/g, "");
   return /<name\s*>([^<]*)<\/name\s*>/.exec(manifest ?? "")?.[1]?.trim();
 }

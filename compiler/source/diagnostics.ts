@@ -32,7 +32,7 @@ export interface Extras {
 }
 
 /** Ends a run that has reported why it cannot go on. */
-export class Abort extends Error {}
+class Abort extends Error {}
 
 const EXCERPT_WIDTH = 160;
 const LONGEST_MESSAGE = 600;

@@ -53,7 +53,7 @@ const RTI_DIRECTIVE = /^@(top-level|Extensibility|ID|Optional|resolve-name|Key|k
 /** On a line of its own, one of these is more likely to have been commented out. */
 const BARE_ANNOTATION = /^@(optional|final|appendable|mutable|extensibility|id|external)\s*(\(.*\))?\s*$/;
 
-export interface CommentAnnotation {
+interface CommentAnnotation {
   readonly name: Token;
   readonly operands: readonly Token[];
 }

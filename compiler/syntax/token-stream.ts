@@ -8,14 +8,14 @@ import { readPragma } from "./pragmas.js";
 import * as vocabulary from "./vocabulary.js";
 import type { ParserToken } from "./vocabulary.js";
 
-export interface TokenStream {
+interface TokenStream {
   readonly tokens: ParserToken[];
   readonly pragmas: KeyPragma[];
   /** Annotations with nothing after them. */
   readonly leftOver: Annotation[];
 }
 
-export interface StreamOptions {
+interface StreamOptions {
   readonly reporter: Reporter;
   readonly parseArguments: (tokens: readonly Token[]) => readonly Argument[] | undefined;
   /** ROS writes a message's fields into IDL without escaping those that are keywords. */

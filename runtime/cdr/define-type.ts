@@ -6,7 +6,7 @@ import { hashKey, type KeyHasher } from "./key-hash.js";
 import type { Init, Json, NoKey, TypeSupport } from "./type-support.js";
 
 /** The generated functions of one struct or union. */
-export interface Codec<T> extends Format {
+interface Codec<T> extends Format {
   readonly write: Write<T>;
   readonly read: Read<T>;
   readonly create: (init?: Init<T>) => T;
@@ -16,7 +16,7 @@ export interface Codec<T> extends Format {
 }
 
 /** The generated functions of a type's key. */
-export interface KeyCodec<T, Key> {
+interface KeyCodec<T, Key> {
   readonly extract: (value: T | Key) => Key;
   readonly write: Write<Key>;
   readonly read: Read<Key>;

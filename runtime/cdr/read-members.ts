@@ -16,7 +16,7 @@ import type { Reader } from "./reader.js";
 const NOT_A_MEMBER = -1;
 
 /** Walks over member headers, and confines the reader to each member in turn. */
-export class MemberCursor {
+class MemberCursor {
   /** The id of the member that the reader is at. */
   id = NOT_A_MEMBER;
   private mustUnderstand = false;
@@ -126,7 +126,7 @@ export function enterMembers(reader: Reader): MemberCursor {
 }
 
 /** What to call after reading an optional member's value. */
-export interface OptionalMember {
+interface OptionalMember {
   leave(): void;
 }
 

@@ -42,7 +42,7 @@ export interface MatchWaitOptions extends WaitOptions {
 }
 
 /** A publisher or a subscriber. */
-export type Group = QosSource<object> & { readonly id: number };
+type Group = QosSource<object> & { readonly id: number };
 
 const BY_ROLE = {
   writer: {

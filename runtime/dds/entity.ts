@@ -70,7 +70,7 @@ export abstract class Entity<Listener extends object> {
   close(): Promise<void> {
     if (this.closing !== undefined) return this.closing;
     this.engine.turns.begin();
-    let finish = (_result: Promise<void>): void => {};
+    let finish: (result: Promise<void>) => void = () => {};
     this.closing = new Promise((resolve) => (finish = resolve));
     finish(this.shutDown().finally(() => this.parent?.children.delete(this)));
     this.changes.notify();

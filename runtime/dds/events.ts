@@ -34,8 +34,7 @@ export type SystemEvent = EventDetails & { readonly time: number };
 
 /** One subscriber's queue of events. When it is full the oldest goes, so a slow subscriber holds up nobody. */
 export class EventSubscription implements AsyncIterable<SystemEvent> {
-  /** How many events were lost to a full queue. */
-  dropped = 0;
+  private droppedCount = 0;
   private readonly all: Set<EventSubscription>;
   private readonly capacity: number;
   private readonly changes = new Notifier();
@@ -45,6 +44,11 @@ export class EventSubscription implements AsyncIterable<SystemEvent> {
   constructor(all: Set<EventSubscription>, capacity: number) {
     this.all = all.add(this);
     this.capacity = capacity;
+  }
+
+  /** How many events were lost to a full queue. */
+  get dropped(): number {
+    return this.droppedCount;
   }
 
   /** Removes and returns the events that are waiting. */
@@ -79,7 +83,7 @@ export class EventSubscription implements AsyncIterable<SystemEvent> {
 
   /** @internal */
   push(event: SystemEvent): void {
-    if (this.queue.push(event) > this.capacity && this.queue.shift()) this.dropped++;
+    if (this.queue.push(event) > this.capacity && this.queue.shift()) this.droppedCount++;
     this.changes.notify();
   }
 }

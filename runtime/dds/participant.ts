@@ -151,7 +151,8 @@ export class DomainParticipant extends Entity<DomainParticipantListener> {
   }
 
   /** The events from now on. The queue holds 1,000 unless `capacity` says otherwise. */
-  subscribeToEvents({ capacity = 1000 }: { readonly capacity?: number | undefined } = {}): EventSubscription {
+  subscribeToEvents(options: { readonly capacity?: number | undefined } = {}): EventSubscription {
+    const { capacity = 1000 } = options;
     this.checkOpen();
     checkValue(capacity, LIMIT, "capacity");
     return new EventSubscription(this.engine.subscriptions, capacity);

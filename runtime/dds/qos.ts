@@ -59,7 +59,7 @@ export interface Qos extends Loose<Omit<EffectiveQos, Nested>> {
   readonly resourceLimits?: Loose<ResourceLimits> | undefined;
 }
 
-export type PolicyName = keyof Qos;
+type PolicyName = keyof Qos;
 
 const ENCODINGS: readonly unknown[] = ["xcdr1", "xcdr2"];
 /** A parameter in discovery data holds 64 KiB. */

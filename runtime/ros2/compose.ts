@@ -10,7 +10,7 @@ import {
 } from "../cdr/index.js";
 
 /** A member of a composed struct. */
-export interface Part<T> {
+interface Part<T> {
   readonly type: TypeReference;
   readonly declarations: readonly DeclarationDescriptor[];
   readonly write: Write<T>;

@@ -45,16 +45,13 @@ export class Context {
   /** @internal */
   readonly nodes = new Set<{ close(): Promise<void> }>();
 
-  static async create({
-    distro = process.env.ROS_DISTRO || undefined,
-    args = process.argv,
-    ...options
-  }: ContextOptions = {}): Promise<Context> {
+  static async create(options: ContextOptions = {}): Promise<Context> {
+    const { distro = process.env.ROS_DISTRO || undefined, args = process.argv, ...rest } = options;
     const rules = rulesIn(args);
     const { domainId, ...addressing } = fromEnvironment();
     const settings = overlay<ParticipantOptions>(
-      { domainId, ...(options.transports === undefined && addressing) },
-      options,
+      { domainId, ...(rest.transports === undefined && addressing) },
+      rest,
     );
     return new Context(
       await DomainParticipant.create({ ...settings, qos: { userData: writeUserData({ enclave: "/" }) } }),

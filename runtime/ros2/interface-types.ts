@@ -2,20 +2,20 @@ import type { TypeSupport } from "../cdr/index.js";
 import { DdsError } from "../dds/error.js";
 
 /** Generated from a `.srv` file. */
-export interface ServiceType<Request, Response> {
+export interface ServiceType<RequestValue, ResponseValue> {
   readonly kind: "service";
   readonly typeName: string;
-  readonly Request: TypeSupport<Request>;
-  readonly Response: TypeSupport<Response>;
+  readonly Request: TypeSupport<RequestValue>;
+  readonly Response: TypeSupport<ResponseValue>;
 }
 
 /** Generated from an `.action` file. */
-export interface ActionType<Goal, Result, Feedback> {
+export interface ActionType<GoalValue, ResultValue, FeedbackValue> {
   readonly kind: "action";
   readonly typeName: string;
-  readonly Goal: TypeSupport<Goal>;
-  readonly Result: TypeSupport<Result>;
-  readonly Feedback: TypeSupport<Feedback>;
+  readonly Goal: TypeSupport<GoalValue>;
+  readonly Result: TypeSupport<ResultValue>;
+  readonly Feedback: TypeSupport<FeedbackValue>;
 }
 
 const SOURCES = { message: "a .msg file", service: "a .srv file", action: "an .action file" } as const;

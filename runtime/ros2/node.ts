@@ -44,16 +44,14 @@ export class Node {
   private readonly rawSubscriptions = new Set<() => void>();
   private closing: Promise<void> | undefined = undefined;
 
-  static async create(
-    name: string,
-    { namespace = "/", remap = {}, context, ...options }: NodeOptions = {},
-  ): Promise<Node> {
+  static async create(name: string, options: NodeOptions = {}): Promise<Node> {
+    const { namespace = "/", remap = {}, context, ...forContext } = options;
     const [misplaced] =
-      Object.entries(options).find(([, value]) => context !== undefined && value !== undefined) ?? [];
+      Object.entries(forContext).find(([, value]) => context !== undefined && value !== undefined) ?? [];
     if (misplaced !== undefined)
       throw new DdsError("BAD_PARAMETER", `with \`context\`, give \`${misplaced}\` to Context.create()`);
     const own = Object.entries(remap).map(([from, to]) => parseRule(`${from}:=${to}`));
-    const used = context ?? (await Context.create(options));
+    const used = context ?? (await Context.create(forContext));
     try {
       return new Node(name, namespace, used, [...own, ...used.rules], context === undefined);
     } catch (error) {

@@ -61,7 +61,8 @@ export class Subscription<T> extends NodePart {
   }
 
   /** Takes each message as it comes, until the subscription is closed. An aborted signal makes the loop throw. */
-  messages({ signal }: Pick<WaitOptions, "signal"> = {}): AsyncIterableIterator<T> {
+  messages(options: Pick<WaitOptions, "signal"> = {}): AsyncIterableIterator<T> {
+    const { signal } = options;
     return iterate(this.reader, () => this.inbox.take()?.data, signal);
   }
 

@@ -42,7 +42,7 @@ export interface QosEvents {
   onMessageLost?(status: CountStatus): unknown;
 }
 
-export interface Wire<T> {
+interface Wire<T> {
   readonly use: Use;
   /** The full ROS name. */
   readonly name: string;
@@ -168,7 +168,8 @@ function matchChecker<T>({
     checked = new Set(matched.map(({ guid }) => guid));
     for (const other of fresh) {
       const remoteHash = readUserData(other, "typehash") ?? ownHash;
-      if (remoteHash === ownHash) continue;
+      // What is no hash, or one of a later version, says nothing of the type.
+      if (remoteHash === ownHash || !/^RIHS01_[\da-f]{64}$/.test(remoteHash)) continue;
       const mismatch = { remote: other.guid, type: demangleType(type.typeName), ownHash, remoteHash };
       if (events?.onTypeMismatch) events.onTypeMismatch(mismatch);
       else

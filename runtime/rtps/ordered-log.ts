@@ -1,4 +1,4 @@
-export interface Numbered {
+interface Numbered {
   readonly sequence: number;
   isRemoved: boolean;
 }

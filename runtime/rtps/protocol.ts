@@ -12,7 +12,7 @@ import type { Writer } from "./reliability/writer.js";
 
 export type Identity = Pick<ParticipantData, "domainId" | "name" | "leaseDuration" | "userData">;
 
-export interface ProtocolObserver extends PeerObserver, EndpointObserver, Pick<Directory, "adopt"> {}
+interface ProtocolObserver extends PeerObserver, EndpointObserver, Pick<Directory, "adopt"> {}
 
 /** The bits of the participant announcer and detector. */
 const SPDP_ENDPOINTS = 0b11;

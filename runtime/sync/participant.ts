@@ -41,10 +41,10 @@ export interface ContentFilteredTopic<T = unknown, Key = Partial<T>> extends Blo
 > {
   readonly name: string;
   readonly filterExpression: string;
+  readonly relatedTopic: Topic<T, Key>;
 }
-export class ContentFilteredTopic<T = unknown, Key = Partial<T>> extends Remote {
-  declare readonly relatedTopic: Topic<T, Key>;
-}
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- They must be those of the interface.
+export class ContentFilteredTopic<T = unknown, Key = Partial<T>> extends Remote {}
 forward("ContentFilteredTopic", ContentFilteredTopic, FILTER_METHODS);
 
 const PUBLISHER_METHODS = [

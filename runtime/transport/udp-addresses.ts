@@ -3,7 +3,7 @@ import os from "node:os";
 import type { Locator } from "../rtps/network.js";
 import { TransportSetupError } from "./transport.js";
 
-export const UDP_V4 = 1;
+const UDP_V4 = 1;
 export const LOOPBACK = "127.0.0.1";
 export const DISCOVERY_GROUP = "239.255.0.1";
 /** A domain has 250 ports, and a participant takes two. */

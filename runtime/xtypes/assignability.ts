@@ -2,7 +2,7 @@ import type { Encoding } from "../cdr/index.js";
 import type { TypeId } from "./generated/index.js";
 import { hashOf, type Shape, type ShapeMember, shapeOf, type TypeLibrary } from "./shapes.js";
 
-export interface DescribedType {
+interface DescribedType {
   readonly id: TypeId;
   readonly library: TypeLibrary;
 }

@@ -52,3 +52,11 @@ test.each(Object.keys(SOURCES))(
     expect(run(process.execPath, ["main.js"], { cwd })).toBe("0,1,0,2,2,1,0,0 2\n");
   },
 );
+
+test("publint and are-the-types-wrong find nothing in the tarball", () => {
+  const { folder: cwd } = project();
+  const tarball = SOURCES["a tarball"](cwd);
+  const tool = (name, ...args) => run(`${ROOT}/node_modules/.bin/${name}`, [tarball, ...args], { cwd });
+  expect(tool("publint", "--strict")).toContain("All good");
+  expect(tool("attw", "--profile", "esm-only", "--no-color")).toContain("idl2ts/ros2");
+});

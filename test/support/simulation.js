@@ -81,7 +81,7 @@ export class Simulation {
       multicastLocators: [],
       announce: (datagram) => [...this.#hosts.keys()].forEach((to) => this.send(datagram, from, to)),
       route: (locators) => {
-        const to = locators.find(({ kind }) => kind === KIND)?.port;
+        const to = locators.find(({ kind }) => kind === KIND)?.port || undefined;
         return (
           to && {
             name: `port ${to}`,

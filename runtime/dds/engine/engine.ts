@@ -14,7 +14,7 @@ import { Strays } from "./strays.js";
 import { Turns } from "./turns.js";
 import { TypeMatching } from "./type-matching.js";
 
-export interface EngineSettings {
+interface EngineSettings {
   readonly prefix: GuidPrefix;
   readonly identity: Identity;
   readonly limits: Limits;

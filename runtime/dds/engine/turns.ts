@@ -5,7 +5,7 @@ import type { Clock, Timer } from "./clock.js";
 /** How long a loop of writes, or of listeners and local deliveries, may keep the event loop from its other work. */
 const LONGEST_TURN_MS = 1;
 
-export const DONE: Promise<void> = Promise.resolve();
+const DONE: Promise<void> = Promise.resolve();
 
 /**
  * Runs a participant on the event loop. A turn begins with a datagram, an alarm or a call from the program. It ends by

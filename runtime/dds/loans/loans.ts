@@ -9,12 +9,13 @@ abstract class Loan<View> {
   readonly isShared: boolean;
   private isOver = false;
 
+  /** @internal */
   constructor(view: View, isShared: boolean) {
     this.view = view;
     this.isShared = isShared;
   }
 
-  /** Returns false if it had ended already. */
+  /** @internal Returns false if it had ended already. */
   protected end(): boolean {
     return !this.isOver && (this.isOver = true);
   }

@@ -107,7 +107,8 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   }
 
   /** Takes each sample as it comes, until the reader is closed. An aborted signal makes the loop throw. */
-  samples({ signal }: Pick<WaitOptions, "signal"> = {}): AsyncIterableIterator<Sample<T, Key>> {
+  samples(options: Pick<WaitOptions, "signal"> = {}): AsyncIterableIterator<Sample<T, Key>> {
+    const { signal } = options;
     return iterate(this, () => this.taking(this.loaded(this.find(EVERYTHING, 1)))[0], signal);
   }
 
@@ -124,8 +125,9 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   /** Like `samples`, with a loan for each sample that has data. */
   loans<View>(
     view: ViewType<View>,
-    { signal }: Pick<WaitOptions, "signal"> = {},
+    options: Pick<WaitOptions, "signal"> = {},
   ): AsyncIterableIterator<ReadLoan<View, Key>> {
+    const { signal } = options;
     return iterate(this, () => this.takeLoan(view), signal);
   }
 

@@ -109,10 +109,8 @@ export class ActionClient<Goal, Result, Feedback> extends NodePart {
   }
 
   /** Waits for a server, and resolves when that has accepted or rejected the goal. */
-  async sendGoal(
-    goal: Goal,
-    { onFeedback, timeout = Infinity, signal }: SendGoalOptions<Feedback> = {},
-  ): Promise<ClientGoal<Result>> {
+  async sendGoal(goal: Goal, options: SendGoalOptions<Feedback> = {}): Promise<ClientGoal<Result>> {
+    const { onFeedback, timeout = Infinity, signal } = options;
     const { turns } = this.engine;
     const started = turns.tick();
     if (!this.isServerAvailable()) await this.waitForServer({ timeout, signal });

@@ -19,7 +19,7 @@ export const CANCEL_OUTCOMES = ["accepted", "rejected", "unknown-goal", "already
 export type GoalState = (typeof GOAL_STATES)[number];
 export type CancelOutcome = (typeof CANCEL_OUTCOMES)[number];
 
-export interface ActionMessages<Goal, Result, Feedback> {
+interface ActionMessages<Goal, Result, Feedback> {
   readonly SendGoal: ServiceType<{ goal_id: UUID; goal: Goal }, { accepted: boolean; stamp: Time }>;
   readonly GetResult: ServiceType<{ goal_id: UUID }, { status: number; result: Result }>;
   readonly FeedbackMessage: TypeSupport<{ goal_id: UUID; feedback: Feedback }>;

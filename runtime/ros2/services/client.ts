@@ -80,7 +80,8 @@ export class Client<Request, Response> extends NodePart {
   }
 
   /** Waits for a server, and then for its response. The timeout covers both. A server that dies in between never answers. */
-  async call(request: Request, { timeout = Infinity, signal }: WaitOptions = {}): Promise<Response> {
+  async call(request: Request, options: WaitOptions = {}): Promise<Response> {
+    const { timeout = Infinity, signal } = options;
     const { turns } = this.engine;
     const started = turns.tick();
     // Checked now, so that a wrong request does not wait for a server, and copied, so that it may be changed meanwhile.

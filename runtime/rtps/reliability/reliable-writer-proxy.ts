@@ -8,7 +8,7 @@ import { Assembly } from "./assembly.js";
 import { type ChangeSink, type RemoteWriter, WriterProxy } from "./writer-proxy.js";
 
 /** Where a reader takes up a writer's changes: with all it offers, with those it writes from now on, or at a number. */
-export type Start = "offered" | "new" | number;
+type Start = "offered" | "new" | number;
 
 /** How long a hole may be just a datagram that was overtaken. */
 const REORDERING_MS = 5;

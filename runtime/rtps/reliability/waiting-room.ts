@@ -3,7 +3,7 @@ import type { Context } from "../context.js";
 import { Assembly } from "./assembly.js";
 
 /** A whole change, an incomplete one, or the end of a run of numbers that will never come. */
-export type Waiting = Change | Assembly | number;
+type Waiting = Change | Assembly | number;
 
 /** What has come from one writer and cannot be delivered yet, by sequence number. It shares the participant's memory limit. */
 export class WaitingRoom {

@@ -4,7 +4,7 @@ import { CYCLONE, type EntityId, type Guid } from "../guid.js";
 import { OrderedLog } from "../ordered-log.js";
 import { ReaderProxy, type RemoteReader } from "./reader-proxy.js";
 
-export interface WriterObserver {
+interface WriterObserver {
   /** A reader has answered for the first time, has acknowledged more, or has gone. */
   progress(): void;
   /** A reader has acknowledged nothing for `duration`, though there is something to acknowledge. */

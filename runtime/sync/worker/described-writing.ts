@@ -97,7 +97,9 @@ function writeMembers(writer: cdr.Writer, start: number, shape: Aggregate, value
   return fields.reduce((at, field, position) => {
     const member = field === selected ? value.value : value[field.name];
     const isDiscriminator = shape.kind === "union" && position === 0;
-    const id = (isDiscriminator ? writer.xcdr2 : field.mustUnderstand) ? field.id | cdr.MUST_UNDERSTAND : field.id;
+    const id = (isDiscriminator ? writer.xcdr2 : field.mustUnderstand)
+      ? field.id | cdr.MUST_UNDERSTAND
+      : field.id;
     if (shape.extensibility === "mutable") {
       if (member === undefined) return at;
       const from = cdr.openMember(writer, at, id, LENGTH_FOLLOWS);

@@ -1,7 +1,7 @@
 import * as cdr from "../../cdr/index.js";
 import type { NumberArray, NumberKind } from "../../cdr/number-kinds.js";
 
-export interface Scalar {
+interface Scalar {
   readonly size: number;
   /** For the kinds that go in typed arrays. */
   readonly numbers?: NumberKind<NumberArray>;

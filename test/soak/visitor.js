@@ -1,0 +1,24 @@
+// Joins, talks for a while and leaves, unless it is killed first. It prints how many of its samples are acknowledged.
+
+import { setTimeout as sleep } from "node:timers/promises";
+import { join } from "./member.js";
+
+const { types, id, host, stay } = JSON.parse(process.argv[2]);
+
+// Whatever happens to the host.
+setTimeout(() => process.exit(2), 120_000).unref();
+
+const { participant, writer, write } = await join(types, id, (fault) => {
+  console.error(fault);
+  process.exitCode = 1;
+});
+while (!writer.getMatchedSubscriptions().some(({ guid }) => guid.startsWith(host))) await sleep(20);
+await writer
+  .waitForReaders({ count: writer.getMatchedSubscriptions().length, timeout: 20_000 })
+  .catch(() => {});
+for (const end = Date.now() + stay; Date.now() < end;) {
+  const count = await write(20);
+  await writer.waitForAcknowledgments();
+  console.log(count);
+}
+await participant.close();
