@@ -13,6 +13,8 @@ export default defineConfig({
   test: {
     // The default leaves a core idle, which on two cores is half of them.
     maxWorkers: "100%",
+    // Loading TypeScript and the compiler takes longer than most files' tests.
+    isolate: false,
     testTimeout: 120_000,
     hookTimeout: 300_000,
     env: process.env.IDL2TS_TEST_NAMESPACE ? {} : { IDL2TS_LOCALHOST_ONLY: "1" },

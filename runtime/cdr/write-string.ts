@@ -2,17 +2,20 @@ import { CdrError, misfit, overBound } from "./error.js";
 import type { Writer } from "./writer.js";
 
 /** Up to here a loop beats the fixed cost of calling `TextEncoder`. */
-const LONGEST_LOOPED = 20;
+const LONGEST_LOOPED = 48;
 
 // A topic's strings mostly repeat, in the same order, from one sample to the next, and copying a string's
 // bytes by the word is several times faster than reading its characters. So the nth string of a type's
 // sample is remembered with its bytes.
 const SLOTS = 2048;
-const WORDS_PER_SLOT = 16;
-const LONGEST_REMEMBERED = 4 * WORDS_PER_SLOT - 1;
+const WORDS_PER_SLOT = 8;
+const LONGEST_REMEMBERED = 8 * WORDS_PER_SLOT - 1;
 const texts = /* @__PURE__ */ new Array<string>(SLOTS).fill("");
 const sizes = /* @__PURE__ */ new Uint8Array(SLOTS);
-const words = /* @__PURE__ */ new Int32Array(SLOTS * WORDS_PER_SLOT);
+/** Eight bytes of valid UTF-8 never spell a NaN, so a double carries them unchanged. */
+const words = /* @__PURE__ */ new Float64Array(SLOTS * WORDS_PER_SLOT);
+/** A string that differs each time is not worth remembering, so only one miss in 16 is. */
+const misses = /* @__PURE__ */ new Uint8Array(SLOTS);
 
 const encoder = /* @__PURE__ */ new TextEncoder();
 
@@ -24,9 +27,9 @@ export function writeString(writer: Writer, at: number, text: string, bound: num
   let size: number;
   if (texts[slot] === text) {
     size = sizes[slot] as number;
-    const view = writer.reserve(at, size + 11);
-    for (let done = 0, word = slot * WORDS_PER_SLOT; done < size; done += 4) {
-      view.setInt32(start + done, words[word++] as number, true);
+    const view = writer.reserve(at, size + 15);
+    for (let done = 0, word = slot * WORDS_PER_SLOT; done < size; done += 8) {
+      view.setFloat64(start + done, words[word++] as number, true);
     }
   } else {
     size = writeAfresh(writer, at, text, slot);
@@ -36,11 +39,11 @@ export function writeString(writer: Writer, at: number, text: string, bound: num
   return start + size + 1;
 }
 
-/** Writes the bytes of a string, remembers them, and returns how many there are. */
+/** Writes the bytes of a string, may remember them, and returns how many there are. */
 function writeAfresh(writer: Writer, at: number, text: string, slot: number): number {
   const { length } = text;
   const start = (at + 7) & -4;
-  writer.reserve(at, length + 11);
+  writer.reserve(at, length + 15);
   let size = 0;
   if (length <= LONGEST_LOOPED) {
     const { bytes } = writer;
@@ -52,12 +55,12 @@ function writeAfresh(writer: Writer, at: number, text: string, slot: number): nu
     }
   }
   if (size < length) size = writeUtf8(writer, start, text);
-  if (size <= LONGEST_REMEMBERED) {
+  if (size <= LONGEST_REMEMBERED && ((misses[slot] as number)++ & 15) === 0) {
     const { view } = writer;
     texts[slot] = text;
     sizes[slot] = size;
-    for (let done = 0, word = slot * WORDS_PER_SLOT; done < size; done += 4) {
-      words[word++] = view.getInt32(start + done, true);
+    for (let done = 0, word = slot * WORDS_PER_SLOT; done < size; done += 8) {
+      words[word++] = view.getFloat64(start + done, true);
     }
   }
   return size;
@@ -72,7 +75,7 @@ function writeUtf8(writer: Writer, start: number, text: string): number {
   // TextEncoder would put U+FFFD in its place without a word.
   if (/\p{Surrogate}/u.test(text)) throw new CdrError("half of a surrogate pair has no UTF-8 form");
   const room = 3 * (length - read);
-  writer.reserve(start + written, room + 4);
+  writer.reserve(start + written, room + 8);
   const rest = new Uint8Array(writer.buffer, start + written, room);
   return written + encoder.encodeInto(text.slice(read), rest).written;
 }

@@ -1,10 +1,11 @@
-// Races the generated codecs against Foxglove's, with protobufjs and JSON for context.
-// Usage: npm run bench [-- <part of a shape's name>]
+// Races the generated codecs against Foxglove's, with Fast-CDR, protobufjs and JSON for context.
+// Usage: npm run bench [-- [--crowded] [<part of a shape's name>]]
 
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import { parseArgs } from "node:util";
 import { parseIDL } from "@foxglove/omgidl-parser";
 import * as omgidl from "@foxglove/omgidl-serialization";
 import * as rosmsg2 from "@foxglove/rosmsg2-serialization";
@@ -13,12 +14,21 @@ import protobuf from "protobufjs";
 import { resolve } from "../support/descriptors.js";
 import { rosDefinitions } from "../support/foxglove.js";
 import { loadGenerated, lookUp, ROOT } from "../support/load.js";
+import { useManyTypes } from "./crowd.js";
+import { buildFastCdr } from "./fast-cdr.js";
 import { SHAPES } from "./samples.js";
 import { geometricMean, printTable, race } from "./timing.js";
 
 const SAMPLES_PER_SHAPE = 16;
 const SMALL = 64 * 1024;
 
+const { values: flags, positionals } = parseArgs({
+  options: { crowded: { type: "boolean" } },
+  allowPositionals: true,
+});
+if (flags.crowded) await useManyTypes(300);
+
+const fastCdr = buildFastCdr();
 const folder = path.join(ROOT, "idl-samples");
 const generated = loadGenerated((await compile({ inputs: [folder], format: false })).files);
 
@@ -101,14 +111,22 @@ function contestants(type, samples, definitions) {
 
 const definitions = foxgloveIdl();
 const results = { encode: [], decode: [] };
-for (const shape of SHAPES.filter(({ name }) => name.includes(process.argv[2] ?? ""))) {
+for (const shape of SHAPES.filter(({ name }) => name.includes(positionals[0] ?? ""))) {
   const type = lookUp(generated, shape.type);
   const samples = Array.from({ length: SAMPLES_PER_SHAPE }, (_, n) => shape.sample(n));
   const all = contestants(type, samples, definitions);
+  const native =
+    type.extensibility === "final" &&
+    fastCdr?.(
+      type.typeName,
+      samples.map((sample) => type.encode(sample)),
+    );
   for (const [operation, rows] of Object.entries(results)) {
     const times = race(
       Object.fromEntries(all.filter((one) => one[operation]).map((one) => [one.name, one[operation]])),
     );
+    // In rounds of its own, since starting a process slows this one for a while.
+    if (native) Object.assign(times, race({ [native.name]: native[operation] }));
     const peer = Math.min(times.omgidl ?? Infinity, times.rosmsg2 ?? Infinity);
     rows.push({
       name: shape.name,
@@ -126,13 +144,14 @@ console.log(
 const shown = (value, digits = 0) => (Number.isFinite(value) ? value.toFixed(digits) : "-");
 for (const [operation, rows] of Object.entries(results)) {
   printTable([
-    [operation, "bytes", "idl2ts", "Foxglove", "ratio", "protobufjs", "JSON"],
+    [operation, "bytes", "idl2ts", "Foxglove", "ratio", "Fast-CDR", "protobufjs", "JSON"],
     ...rows.map(({ name, size, times, peer, ratio }) => [
       name,
       size,
       shown(times.idl2ts),
       shown(peer),
       shown(ratio, 1),
+      shown(times["Fast-CDR"]),
       shown(times.protobufjs),
       shown(times.JSON),
     ]),

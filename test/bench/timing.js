@@ -23,10 +23,10 @@ function loopFor({ call, inputs }) {
   return new Function("call", "inputs", body)(call, inputs);
 }
 
-/** Nanoseconds a call for each contestant. Rounds take turns, so that a busy spell hits all alike. Inputs come in a power of two. */
+/** Nanoseconds a call for each contestant. Rounds take turns, so that a busy spell hits all alike. Inputs come in a power of two. One that times itself brings its `loop`. */
 export function race(contestants) {
   const runners = Object.entries(contestants).map(([name, contestant]) => {
-    const loop = loopFor(contestant);
+    const loop = contestant.loop ?? loopFor(contestant);
     let count = 1;
     for (let warmUp = 0; warmUp < 10; warmUp++) while (loop(count) < ROUND_MS && count < 1e8) count *= 2;
     return { name, loop, count, times: [] };

@@ -25,7 +25,7 @@ describe("RTI Connext", () => {
         }; //@top-level false
       };
       module omg {
-        @mutable @nested struct S { @key @id(20) long a; @key string<8> b; @optional short c; @id(5) @key double d; long e; };
+        @mutable @nested struct S { @key @id(20) long a; @key string<8> b; @optional short c; @id(5) @key double d; @key(FALSE) long e; };
       };`,
       { strict: true },
     );

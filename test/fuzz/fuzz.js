@@ -16,28 +16,41 @@ export const TARGETS = {
 
 const HANG_SECONDS = 30;
 
-/** Runs numbered cases under a 512 MB heap, until there have been `cases` or `seconds` of processor time. */
-export function fuzz(target, { first = 1, cases = Infinity, seconds = Infinity, onFault = () => {} }) {
-  const current = new Int32Array(new SharedArrayBuffer(4));
-  const worker = new Worker(new URL("./worker.js", import.meta.url), {
-    workerData: { module: TARGETS[target][0], target, first, cases, seconds, current },
-    resourceLimits: { maxOldGenerationSizeMb: 512, stackSizeMb: 1 },
-  });
-  const result = { faults: [] };
-  const report = (fault) => (result.faults.push(fault), onFault(fault));
-  let last = 0;
-  const watchdog = setInterval(() => {
-    const number = Atomics.load(current, 0);
-    if (number > 0 && number === last) {
-      report({ number, error: "it hangs" });
-      void worker.terminate();
-    }
-    last = number;
-  }, 1000 * HANG_SECONDS);
-  worker.on("error", (error) => report({ number: current[0], error: error.stack }));
-  worker.on("message", ({ fault, tally }) =>
-    fault ? report(fault) : (Object.assign(result, tally), worker.terminate()),
-  );
-  worker.on("exit", () => clearInterval(watchdog));
-  return new Promise((resolve) => worker.on("exit", () => resolve(result)));
+/** A thread with a 512 MB heap, which is replaced if a case ends it or hangs. */
+export class Fuzzer {
+  #current = new Int32Array(new SharedArrayBuffer(4));
+  #worker;
+
+  /** Runs numbered cases until there have been `cases`, or `seconds` of processor time. */
+  async run(target, { first = 1, cases = Infinity, seconds = Infinity, onFault = () => {} }) {
+    const current = this.#current.fill(0);
+    const worker = (this.#worker ??= new Worker(new URL("./worker.js", import.meta.url), {
+      workerData: { current },
+      resourceLimits: { maxOldGenerationSizeMb: 512, stackSizeMb: 1 },
+    }));
+    const faults = [];
+    const report = (fault) => onFault(faults[faults.push(fault) - 1]);
+    let last = 0;
+    const watchdog = setInterval(() => {
+      const number = Atomics.load(current, 0);
+      if (number > 0 && number === last) {
+        report({ number, error: "it hangs" });
+        void worker.terminate();
+      }
+      last = number;
+    }, 1000 * HANG_SECONDS);
+    const tally = await new Promise((resolve) => {
+      worker.on("message", ({ fault, tally }) => (fault ? report(fault) : resolve(tally)));
+      worker.on("error", (error) => report({ number: current[0], error: error.stack }));
+      worker.on("exit", () => resolve((this.#worker = undefined)));
+      worker.postMessage({ module: TARGETS[target][0], target, first, cases, seconds });
+    });
+    clearInterval(watchdog);
+    for (const event of ["message", "error", "exit"]) worker.removeAllListeners(event);
+    return { ...tally, faults };
+  }
+
+  async close() {
+    await this.#worker?.terminate();
+  }
 }

@@ -80,8 +80,12 @@ export async function checkCompiling(dice, files, options) {
   return result;
 }
 
+let sampled;
+
 /** Types of every kind, each with a few values. */
-export async function sampleTypes() {
+export const sampleTypes = () => (sampled ??= makeSampleTypes());
+
+async function makeSampleTypes() {
   const random = fc.sample(randomIdl(30), { seed: 5, numRuns: 3 }).map(({ idl }) => idl);
   const types = [];
   for (const idl of [...textsMatching(/^(\w+|name-members.*|forward-rec.*)\.idl$/), ...random]) {

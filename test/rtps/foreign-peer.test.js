@@ -151,3 +151,35 @@ test("on request it goes to the only subscribed topic, until the writer is annou
   await peer.send(peer.data("00000202", 1, { payload: Shape.encode(shape(9)) }));
   expect([reader.take(), host.participant.getCounters().packetsOrphaned]).toEqual([[], 1]);
 });
+
+test("a timestamp of TIME_INVALID counts as none", async () => {
+  const { peer, reader, sample } = await meet();
+  await peer.send(peer.submessage(0x09, 0, peer.words(0xffffffff, 0xffffffff)), sample(1));
+  const [{ info }] = reader.take();
+  expect(info.sourceTimestamp).toBe(info.receptionTimestamp);
+});
+
+test("a peer that relays another's coming and going stays itself", async () => {
+  const { host, peer } = await meet();
+  const other = Buffer.from("01ff00000000000000000002000001c1", "hex");
+  const known = () => host.participant.getDiscoveredParticipants().map(({ guid }) => guid.slice(0, 24));
+  await peer.send(peer.participant({ more: [[0x50, other]] }));
+  expect(known()).toHaveLength(2);
+  await peer.send(peer.data("000100c2", 3, { inline: [status(3), [0x70, other]] }));
+  expect(known()).toEqual([PREFIX]);
+});
+
+test("a peer whose reader of participant messages is best-effort is still told that our writers live", async () => {
+  const participant = (peer) => ({
+    more: [
+      [0x58, peer.words(0xc3f)],
+      [0x77, peer.words(1)],
+    ],
+  });
+  const { net, host, peer } = await meet({ participant });
+  host.writer({ liveliness: { leaseDuration: 400 } });
+  await net.run(1000);
+  // The offset of the inline QoS in a DATA, and the ids of the reader and the writer.
+  const message = Buffer.from("1000000200c7000200c2", "hex");
+  expect(peer.received.filter((datagram) => datagram.includes(message)).length).toBeGreaterThan(5);
+});

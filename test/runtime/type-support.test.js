@@ -339,3 +339,19 @@ describe("JSON", () => {
     );
   });
 });
+
+test("a string that is written again and again keeps its bytes, whatever they are as a double", async () => {
+  const { Text } = await generate("@final struct Text { string s; octet after; };");
+  const characters = ["\x7f", "\x01", "\u{10ffff}", "\uffff", "é"];
+  const texts = characters.flatMap((first) =>
+    characters.flatMap((second) =>
+      [0, 1, 2, 3, 4, 5, 6, 7].map((lead) => "a".repeat(lead) + first + second.repeat(3)),
+    ),
+  );
+  for (const s of texts) {
+    const written = new Set(
+      Array.from({ length: 20 }, () => hex(Text.encode({ s, after: 9 }).subarray(8)).replace(/(00)+$/, "")),
+    );
+    expect([...written]).toEqual([`${hex(Buffer.from(s))}0009`]);
+  }
+});

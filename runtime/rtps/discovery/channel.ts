@@ -100,7 +100,7 @@ export class Channel {
         guid: guidOf(prefix, kind.readerId),
         peer,
         outbox,
-        isReliable: true,
+        isReliable: kind !== CHANNELS.participantMessages || peer.data.acknowledgesMessages,
         wantsHistory: kind.isDurable,
       });
     }

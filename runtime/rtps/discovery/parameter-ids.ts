@@ -15,11 +15,11 @@ export const PID = {
   groupGuid: 0x0052,
   groupEntityId: 0x0053,
   builtInEndpoints: 0x0058,
-  properties: 0x0059,
   endpointGuid: 0x005a,
   entityName: 0x0062,
   keyHash: 0x0070,
   typeInformation: 0x0075,
+  builtInEndpointQos: 0x0077,
   domainTag: 0x4014,
 } as const;
 

@@ -26,6 +26,8 @@ export interface ParticipantData {
   userData: Uint8Array;
   /** A bit for each built-in endpoint that it has. */
   builtInEndpoints: number;
+  /** False if its reader of participant messages is best-effort, and so never answers (RTPS 2.5, section 8.4.13.3). */
+  acknowledgesMessages: boolean;
   discoveryLocators: Locator[];
   multicastLocators: Locator[];
   defaultLocators: Locator[];
@@ -45,6 +47,7 @@ const READERS: ParameterReaders<ParticipantData> = {
   [PID.leaseDuration]: (value, into) => (into.leaseDuration = value.duration()),
   [PID.userData]: (value, into) => (into.userData = value.octets()),
   [PID.builtInEndpoints]: (value, into) => (into.builtInEndpoints = value.uint32()),
+  [PID.builtInEndpointQos]: (value, into) => (into.acknowledgesMessages = (value.uint32() & 1) === 0),
   [PID.discoveryUnicastLocator]: (value, into) => addLocator(value, into.discoveryLocators),
   [PID.discoveryMulticastLocator]: (value, into) => addLocator(value, into.multicastLocators),
   [PID.defaultUnicastLocator]: (value, into) => addLocator(value, into.defaultLocators),
@@ -62,6 +65,7 @@ export function participantData(guid: Guid, domainId: number): ParticipantData {
     leaseDuration: 100_000,
     userData: NO_BYTES,
     builtInEndpoints: 0,
+    acknowledgesMessages: true,
     discoveryLocators: [],
     multicastLocators: [],
     defaultLocators: [],

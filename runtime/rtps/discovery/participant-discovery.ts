@@ -5,6 +5,7 @@ import {
   PARTICIPANT_ANNOUNCER,
   PARTICIPANT_DETECTOR,
   prefixOf,
+  toHex,
   UNKNOWN_ENTITY,
 } from "../guid.js";
 import { Outbox } from "../messages/outbox.js";
@@ -80,9 +81,13 @@ export class ParticipantDiscovery {
 
   receive(source: GuidPrefix, sender: string, { payload, isKey, inlineQos, sequence }: Change): void {
     if (source === this.context.prefix) return;
-    const announcer = this.peers.get(source);
-    if (inlineQos?.status) return this.remove(announcer, "left");
-    if (announcer !== undefined && sequence <= (this.announcementSequences.get(announcer) ?? 0)) return;
+    if (inlineQos?.status) {
+      // The key says who has left. It is not the sender if that relays others' announcements.
+      const key = inlineQos.keyHash
+        ? toHex(inlineQos.keyHash)
+        : payload && readParticipantData(payload, 0)?.guid;
+      return this.remove(this.peers.get(key ? prefixOf(key) : source), "left");
+    }
     const data = payload === undefined || isKey ? undefined : readParticipantData(payload, this.own.domainId);
     if (data?.domainId !== this.own.domainId || data.domainTag !== this.own.domainTag) return;
     const prefix = prefixOf(data.guid);

@@ -41,6 +41,7 @@ export interface SubmessageHandler {
 }
 
 const ANYONE = "0".repeat(24);
+const TIME_INVALID = 0xffffffff;
 
 /**
  * Throws `Malformed` at the first fault; the submessages before it stand, as the standard says.
@@ -71,8 +72,9 @@ export function parseMessage(
     fields.end = runsToTheEnd ? datagram.length : at + 4 + length;
     if (fields.end > datagram.length) throw new Malformed("a submessage runs past the end");
     if (id === SUBMESSAGE.infoTimestamp) {
+      const seconds = flags & FLAG.invalidate ? TIME_INVALID : fields.uint32();
       timestamp =
-        flags & FLAG.invalidate ? now : fields.uint32() * 1000 + fields.uint32() / FRACTIONS_PER_MILLISECOND;
+        seconds === TIME_INVALID ? now : seconds * 1000 + fields.uint32() / FRACTIONS_PER_MILLISECOND;
     } else if (id === SUBMESSAGE.data) {
       if (isForUs) parseData(fields, flags, timestamp, handler);
     } else if (id === SUBMESSAGE.infoDestination) {

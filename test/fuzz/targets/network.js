@@ -141,7 +141,7 @@ const conversation = (damage) => () => async (dice, show) => {
   net.intercept = (datagram, from, to) => {
     assert.ok(++sent < MOST_DATAGRAMS, "a storm of datagrams");
     const bytes = isDamaging && from !== to && dice.chance(rate) ? damage(dice, datagram) : undefined;
-    if (bytes !== undefined) damaged.push(bytes);
+    if (bytes !== undefined) damaged.push(Buffer.from(bytes.subarray(0, 150)).toString("hex"));
     return bytes ?? true;
   };
   net.loss = dice.pick([0, 0.1]);
