@@ -47,12 +47,14 @@ export function bytesUpTo(size: number): Rule {
   ];
 }
 
+function shown(value: unknown): string {
+  const text = inspect(value, { depth: 0, maxArrayLength: 4, maxStringLength: 40, breakLength: Infinity });
+  return text.length > 80 ? `${text.slice(0, 80)}…` : text;
+}
+
 export function checkValue(value: unknown, [expected, test]: Rule, name: string): void {
   if (typeof test === "function" ? !test(value) : !isRecord(value)) {
-    throw new DdsError(
-      "BAD_PARAMETER",
-      `${name} must be ${expected}, not ${inspect(value, { depth: 0, maxArrayLength: 4, maxStringLength: 40 })}`,
-    );
+    throw new DdsError("BAD_PARAMETER", `${name} must be ${expected}, not ${shown(value)}`);
   }
   if (typeof test === "function") return;
   for (const [key, inner] of Object.entries(value as object)) {
@@ -83,3 +85,8 @@ export function overlay<Settings extends object>(
 
 /** Each setting may be left out, or undefined. */
 export type Loose<Settings> = { readonly [Name in keyof Settings]?: Settings[Name] | undefined };
+
+/** For JavaScript, in which nothing stops a program from calling a private constructor. */
+export function checkCreated(isCreated: boolean, name: string): void {
+  if (!isCreated) throw new DdsError("ILLEGAL_OPERATION", `use ${name}.create(), not new ${name}()`);
+}

@@ -13,7 +13,7 @@ import { checkChange, type EffectiveQos, mergeQos, type Qos, resolveQos } from "
 import { type IncompatibleQosStatus, type MatchedStatus, tally } from "./statuses.js";
 import { checkTopic, type Topic } from "./topic.js";
 import { explainVerdict, judge, MATCH, type Verdict } from "./verdict.js";
-import type { WaitOptions } from "./waiting.js";
+import { checkedWait, type WaitOptions } from "./waiting.js";
 
 export interface EntityOptions<Listener> {
   readonly qos?: Qos | undefined;
@@ -256,7 +256,8 @@ export abstract class Endpoint<T, Key, Listener extends object> extends Entity<L
   }
 
   /** @internal */
-  protected async waitForMatches({ count = 1, ...options }: MatchWaitOptions): Promise<void> {
+  protected async waitForMatches(options: MatchWaitOptions): Promise<void> {
+    const { count = 1 } = checkedWait(options);
     if (count !== 0) checkValue(count, LIMIT, "count");
     const awaited = (): string =>
       `${count} ${BY_ROLE[this.role].other}${count === 1 ? "" : "s"} of "${this.topicName}". ${this.explain()}`;

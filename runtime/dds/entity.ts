@@ -1,15 +1,18 @@
-import { checkValue, OBJECT } from "./checks.js";
 import { StatusCondition } from "./conditions.js";
 import type { Engine } from "./engine/engine.js";
 import { DdsError } from "./error.js";
-import { INITIAL_STATUSES, STATUS_KINDS, type Statuses, type StatusKind, StatusSet } from "./statuses.js";
+import {
+  checkListener,
+  LISTENER_METHODS,
+  INITIAL_STATUSES,
+  STATUS_KINDS,
+  type Statuses,
+  type StatusKind,
+  StatusSet,
+} from "./statuses.js";
 import { Notifier, type WaitOptions } from "./waiting.js";
 
 type Method = (entity: unknown, status?: unknown) => unknown;
-
-const METHODS = Object.fromEntries(
-  STATUS_KINDS.map((kind) => [kind, `on${kind.charAt(0).toUpperCase()}${kind.slice(1)}`]),
-) as Record<StatusKind, string>;
 
 /** What participants, topics, publishers, subscribers, writers and readers share. */
 export abstract class Entity<Listener extends object> {
@@ -54,7 +57,7 @@ export abstract class Entity<Listener extends object> {
   }
 
   setListener(listener: Listener | undefined): void {
-    if (listener !== undefined) checkValue(listener, OBJECT, "the listener");
+    if (listener !== undefined) checkListener(listener);
     this.listener = listener;
   }
 
@@ -113,13 +116,15 @@ export abstract class Entity<Listener extends object> {
 
   /** @internal Gives a status to the nearest listener that wants it, if there is one. */
   tellListener(kind: StatusKind): boolean {
-    const listener = this.listenerFor(METHODS[kind]);
+    const listener = this.listenerFor(LISTENER_METHODS[kind]);
     if (listener === undefined) return false;
     const status =
       kind === "dataAvailable" || kind === "dataOnReaders"
         ? void this.changed.delete(kind)
         : this.readStatus(kind);
-    this.engine.guard(this, METHODS[kind], () => (listener[METHODS[kind]] as Method)(this, status));
+    this.engine.guard(this, LISTENER_METHODS[kind], () =>
+      (listener[LISTENER_METHODS[kind]] as Method)(this, status),
+    );
     return true;
   }
 

@@ -19,6 +19,7 @@ import { type Clock, SYSTEM_CLOCK } from "./engine/clock.js";
 import { Engine } from "./engine/engine.js";
 import { asDdsError, DdsError } from "./error.js";
 import type { DomainParticipantListener } from "./listeners.js";
+import { checkListener } from "./statuses.js";
 
 export interface ParticipantQos {
   readonly userData?: Uint8Array | undefined;
@@ -89,6 +90,7 @@ const RULES: Readonly<Record<keyof ParticipantOptions, Rule>> = {
 /** Checks the options, opens the transports, and starts to announce the participant. */
 export async function startEngine(options: ParticipantOptions): Promise<Engine> {
   checkSettings(options, RULES, "options");
+  if (options.listener !== undefined) checkListener(options.listener);
   const {
     domainId = 0,
     name = "",

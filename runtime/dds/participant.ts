@@ -2,7 +2,7 @@ import type { TypeSupport } from "../cdr/index.js";
 import type { Counters } from "../rtps/context.js";
 import type { Guid } from "../rtps/guid.js";
 import type { Role } from "../rtps/qos.js";
-import { checkSettings, checkValue, LIMIT, NAME } from "./checks.js";
+import { checkCreated, checkSettings, checkValue, LIMIT, NAME } from "./checks.js";
 import {
   describeEndpoint,
   describeParticipant,
@@ -10,7 +10,7 @@ import {
   type DiscoveredParticipant,
 } from "./discovered.js";
 import type { EndpointOptions, EntityOptions } from "./endpoint.js";
-import type { DeliveryCounters, Engine } from "./engine/engine.js";
+import { type DeliveryCounters, Engine } from "./engine/engine.js";
 import { type RawSubscriber, RawSubscription } from "./engine/raw-subscription.js";
 import { Entity } from "./entity.js";
 import { DdsError } from "./error.js";
@@ -47,8 +47,9 @@ export class DomainParticipant extends Entity<DomainParticipantListener> {
     return new DomainParticipant(await startEngine(options), options);
   }
 
-  private constructor(engine: Engine, { listener }: ParticipantOptions) {
-    super(engine, undefined, "the participant", listener);
+  private constructor(engine: Engine, options: ParticipantOptions) {
+    checkCreated(engine instanceof Engine, "DomainParticipant");
+    super(engine, undefined, "the participant", options.listener);
     ({ guid: this.guid, domainId: this.domainId } = engine.protocol.self.data);
   }
 

@@ -1,3 +1,5 @@
+import { checkValue, OBJECT } from "./checks.js";
+import { DdsError } from "./error.js";
 import type { Guid } from "../rtps/guid.js";
 import type { MatchedPolicy } from "./compatibility.js";
 
@@ -85,6 +87,10 @@ export const STATUS_KINDS = [
   "dataOnReaders",
 ] as readonly StatusKind[];
 
+export const LISTENER_METHODS = Object.fromEntries(
+  STATUS_KINDS.map((kind) => [kind, `on${kind.charAt(0).toUpperCase()}${kind.slice(1)}`]),
+) as Record<StatusKind, string>;
+
 export function tally(status: CountStatus, count = 1): void {
   status.totalCount += count;
   status.totalCountChange += count;
@@ -110,4 +116,17 @@ export class StatusSet {
   delete(kind: StatusKind): void {
     this.bits &= ~BITS[kind];
   }
+}
+
+/** A misspelt method would never be called. An instance of a class may have other business too, so it is let be. */
+export function checkListener(listener: object): void {
+  checkValue(listener, OBJECT, "the listener");
+  if (Object.getPrototypeOf(listener) !== Object.prototype) return;
+  const methods = Object.values<string>(LISTENER_METHODS);
+  const unknown = Object.keys(listener).find((name) => /^on[A-Z_]/.test(name) && !methods.includes(name));
+  if (unknown !== undefined)
+    throw new DdsError(
+      "BAD_PARAMETER",
+      `the listener's ${unknown} is unknown; there are: ${methods.join(", ")}`,
+    );
 }

@@ -1,4 +1,4 @@
-import { checkValue, DURATION } from "./checks.js";
+import { checkValue, DURATION, OBJECT } from "./checks.js";
 import { SYSTEM_CLOCK, type Timer } from "./engine/clock.js";
 import { DdsError } from "./error.js";
 
@@ -7,6 +7,13 @@ export interface WaitOptions {
   readonly timeout?: number | undefined;
   /** Makes the wait reject with the signal's reason. */
   readonly signal?: AbortSignal | undefined;
+}
+
+/** A bare number would otherwise mean no timeout at all. */
+export function checkedWait<Options extends WaitOptions>(options: Options): Options {
+  checkValue(options, ["an object such as { timeout: 1000 }", OBJECT[1]], "the options");
+  checkValue(options.timeout ?? Infinity, DURATION, "timeout");
+  return options;
 }
 
 /** Tells those who wait that something has changed, so that they look again. */
@@ -35,12 +42,12 @@ export class Notifier {
   /** Resolves with the first result of `look` that is not undefined, and rejects if it throws. `awaited` completes "timed out waiting for". */
   until<Result>(
     look: () => Result | undefined,
-    { timeout = Infinity, signal }: WaitOptions,
+    options: WaitOptions,
     timer: Timer = SYSTEM_CLOCK.after,
     awaited: () => string = String,
   ): Promise<Result> {
     return new Promise((resolve, reject) => {
-      checkValue(timeout, DURATION, "timeout");
+      const { timeout = Infinity, signal } = checkedWait(options);
       signal?.throwIfAborted();
       const first = look();
       if (first !== undefined) return resolve(first);

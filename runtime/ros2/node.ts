@@ -1,5 +1,5 @@
 import type { TypeSupport } from "../cdr/index.js";
-import { checkSettings, OBJECT } from "../dds/checks.js";
+import { checkCreated, checkSettings, OBJECT } from "../dds/checks.js";
 import { SHARED_MEMORY } from "../dds/endpoint.js";
 import { DdsError, type Guid } from "../dds/index.js";
 import { ActionClient } from "./actions/action-client.js";
@@ -67,6 +67,7 @@ export class Node {
     rules: readonly RemapRule[],
     ownsContext: boolean,
   ) {
+    checkCreated(context instanceof Context, "Node");
     context.participant.checkOpen();
     ({ name: this.name, namespace: this.namespace } = remapNode({ name, namespace }, rules));
     this.fullName = fullNameOf(this);

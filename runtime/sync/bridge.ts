@@ -1,5 +1,9 @@
 import type { TypeSupport } from "../cdr/index.js";
+import { Condition } from "../dds/conditions.js";
+import { Entity } from "../dds/entity.js";
 import { DdsError, messageOf, type ReturnCode } from "../dds/error.js";
+import { checkListener, LISTENER_METHODS } from "../dds/statuses.js";
+import { ContentFilteredTopic } from "../dds/topic.js";
 import { type Callback, isToken, KEEP, ROOT, type Token, transform } from "./messages.js";
 import { EngineThread } from "./thread.js";
 
@@ -25,16 +29,10 @@ export class ListenerArgument {
 }
 
 function methodsOf(listener: object): string[] {
-  const names = new Set<string>();
-  for (
-    let owner: object | null = listener;
-    owner !== null;
-    owner = Object.getPrototypeOf(owner) as object | null
-  ) {
-    for (const name of Object.getOwnPropertyNames(owner))
-      if (name.startsWith("on") && typeof Reflect.get(listener, name) === "function") names.add(name);
-  }
-  return [...names];
+  checkListener(listener);
+  return Object.values<string>(LISTENER_METHODS).filter(
+    (name) => typeof Reflect.get(listener, name) === "function",
+  );
 }
 
 /** Calls methods in the engine's thread, and runs the listeners that it asks for. One serves the whole process. */
@@ -167,6 +165,8 @@ export class Bridge {
   private encode(value: unknown, signals: AbortSignal[]): unknown {
     return transform(value, (object): Token | typeof KEEP => {
       if (object instanceof Remote) return { $: "object", id: object.id };
+      if (object instanceof Entity || object instanceof Condition || object instanceof ContentFilteredTopic)
+        throw new DdsError("BAD_PARAMETER", "an object of idl2ts/dds cannot be used with idl2ts/dds/sync");
       if (object instanceof AbortSignal) return signals.push(object) ? { $: "signal" } : KEEP;
       if (object instanceof ListenerArgument || typeof object === "function") {
         const hook = object instanceof ListenerArgument ? object.listener : object;

@@ -1,6 +1,7 @@
 import type { TypeSupport } from "../cdr/index.js";
 import type * as dds from "../dds/index.js";
 import { libc } from "../transport/native/libc.js";
+import { checkCreated } from "../dds/checks.js";
 import { asDdsError } from "../dds/error.js";
 import { bridge, Remote } from "./bridge.js";
 import type { DataReader, DataWriter } from "./endpoints.js";
@@ -135,6 +136,11 @@ export interface DomainParticipant extends Blocking<
 
 /** A participant whose engine runs in another thread, so that it stays alive to others while the program computes. */
 export class DomainParticipant extends Entity<listeners.DomainParticipantListener> {
+  private constructor() {
+    super();
+    checkCreated(false, "DomainParticipant");
+  }
+
   static create(options: ParticipantOptions = {}): DomainParticipant {
     try {
       // Unless this thread loads koffi first, a worker that ends while it polls crashes the process.

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { type DataReader, DdsError, type WaitOptions } from "../../dds/index.js";
+import { checkedWait } from "../../dds/waiting.js";
 import { Notifier } from "../../dds/waiting.js";
 import { fromHex, toHex } from "../../rtps/guid.js";
 import { GoalStatusArray } from "../generated/action_msgs/msg/index.js";
@@ -110,7 +111,7 @@ export class ActionClient<Goal, Result, Feedback> extends NodePart {
 
   /** Waits for a server, and resolves when that has accepted or rejected the goal. */
   async sendGoal(goal: Goal, options: SendGoalOptions<Feedback> = {}): Promise<ClientGoal<Result>> {
-    const { onFeedback, timeout = Infinity, signal } = options;
+    const { onFeedback, timeout = Infinity, signal } = checkedWait(options);
     const { turns } = this.engine;
     const started = turns.tick();
     if (!this.isServerAvailable()) await this.waitForServer({ timeout, signal });

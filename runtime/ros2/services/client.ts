@@ -1,5 +1,6 @@
 import { asDdsError } from "../../dds/error.js";
 import type { Condition, DataReader, DataWriter, SampleInfo, WaitOptions } from "../../dds/index.js";
+import { checkedWait } from "../../dds/waiting.js";
 import { Notifier } from "../../dds/waiting.js";
 import type { EndpointData } from "../../rtps/discovery/endpoint-data.js";
 import { prefixOf } from "../../rtps/guid.js";
@@ -81,7 +82,7 @@ export class Client<Request, Response> extends NodePart {
 
   /** Waits for a server, and then for its response. The timeout covers both. A server that dies in between never answers. */
   async call(request: Request, options: WaitOptions = {}): Promise<Response> {
-    const { timeout = Infinity, signal } = options;
+    const { timeout = Infinity, signal } = checkedWait(options);
     const { turns } = this.engine;
     const started = turns.tick();
     // Checked now, so that a wrong request does not wait for a server, and copied, so that it may be changed meanwhile.
