@@ -1,4 +1,5 @@
 import type { Wire } from "../layout/plan.js";
+import { defaultMemory } from "../layout/sizes.js";
 import { isNumberList, isScalar } from "../layout/wires.js";
 import type { Value } from "../model/model.js";
 import type { CodecScope } from "./codec-scope.js";
@@ -26,6 +27,16 @@ export function defaultOf(wire: Wire, file: CodecScope): string {
       return `new ${file.type(wire)}(${wire.length})${/^0n?$/.test(element) ? "" : `.fill(${element})`}`;
     }
   }
+}
+
+/** Smaller defaults cost no more than a sample's real members would. */
+const LARGEST_UNCOUNTED = 256;
+
+/** The same while reading, where a few bytes could stand for any number of large defaults. */
+export function countedDefaultOf(wire: Wire, file: CodecScope): string {
+  const memory = Math.min(defaultMemory(wire), 2 ** 31);
+  const value = defaultOf(wire, file);
+  return memory > LARGEST_UNCOUNTED ? `(reader.countDefault(${memory}), ${value})` : value;
 }
 
 /** A key has no `create` of its own: its default is the key of its type's. */

@@ -1,4 +1,5 @@
 import type { Plan, UnionPlan } from "../layout/plan.js";
+import { defaultMemory } from "../layout/sizes.js";
 import type { CodecScope } from "./codec-scope.js";
 import { defaultOf } from "./defaults.js";
 import { FunctionScope, naming, namingMembers } from "./function-scope.js";
@@ -61,6 +62,7 @@ function readUnion(plan: UnionPlan, scope: FunctionScope): Result {
   const discriminator = readPlainly(wire, scope);
   // After a discriminator that does not fit, the bytes belong to some member that this type lacks.
   const fallback = (): Code => [
+    `reader.countDefault(${Math.min(defaultMemory({ kind: "aggregate", plan }), 2 ** 31)});`,
     `result = ${plan.symbol}$create({ discriminator: ${defaultOf(wire, scope.file)} });`,
   ];
   const hasFallback = wire.fallback === "use-default";

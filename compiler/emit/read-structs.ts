@@ -1,7 +1,7 @@
 import type { MemberPlan, StructPlan } from "../layout/plan.js";
 import { groupIntoRuns, type Step } from "../layout/runs.js";
 import { leadingAlignment, leastSize } from "../layout/sizes.js";
-import { defaultOf } from "./defaults.js";
+import { countedDefaultOf } from "./defaults.js";
 import { type FunctionScope, memberLocal, naming } from "./function-scope.js";
 import { isInherited } from "./names.js";
 import { readRun, readValue } from "./read-values.js";
@@ -30,7 +30,8 @@ export function readStruct(plan: StructPlan, scope: FunctionScope): Result {
           ...readInOrder(members.slice(0, members.length - omittable.length), undefined, values, scope),
           ...readInOrder(omittable, "stop", values, scope),
         ];
-  const valueOf = (member: MemberPlan): string => values.get(member) ?? defaultOf(member.wire, scope.file);
+  const valueOf = (member: MemberPlan): string =>
+    values.get(member) ?? countedDefaultOf(member.wire, scope.file);
   const always = objectLiteral(
     plan.members.filter(({ optional }) => !optional).map((member) => [member.name, valueOf(member)]),
   );
@@ -62,7 +63,7 @@ function readInOrder(
     const local = memberLocal(member.name);
     const read = [...steps, `${local} = ${value};`];
     if (stop === undefined) return read;
-    const fallback = defaultOf(member.wire, scope.file);
+    const fallback = countedDefaultOf(member.wire, scope.file);
     return [
       steps.length === 0
         ? `${local} = ${isThere} ? ${value} : ${fallback};`
@@ -75,7 +76,9 @@ function readInOrder(
       return [declare(member), ...assign(member, read, isThere)];
     values.set(
       member,
-      stop === undefined ? read.value : `${isThere} ? ${read.value} : ${defaultOf(member.wire, scope.file)}`,
+      stop === undefined
+        ? read.value
+        : `${isThere} ? ${read.value} : ${countedDefaultOf(member.wire, scope.file)}`,
     );
     return read.steps;
   };
@@ -125,7 +128,7 @@ function readById(members: readonly MemberPlan[], values: Values, scope: Functio
       member.optional && leastSize(member.wire) > 0 ? ["if (reader.at === reader.end) break;"] : [];
     values.set(
       member,
-      member.optional || member.key ? local : `${local} ?? ${defaultOf(member.wire, scope.file)}`,
+      member.optional || member.key ? local : `${local} ?? ${countedDefaultOf(member.wire, scope.file)}`,
     );
     return {
       labels: `case ${member.id}:`,

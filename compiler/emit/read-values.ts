@@ -2,7 +2,7 @@ import type { Delimiter, List, MapWire, MemberPlan, Wire } from "../layout/plan.
 import { addSlot, type Placed, type Run, type Segment, type Slot } from "../layout/runs.js";
 import { leastSize } from "../layout/sizes.js";
 import { isNumberList, isScalar, type NumberList } from "../layout/wires.js";
-import { defaultOf } from "./defaults.js";
+import { countedDefaultOf, defaultOf } from "./defaults.js";
 import { type FunctionScope, naming } from "./function-scope.js";
 import { plus, quote } from "./literals.js";
 import { numberKindOf, rangeCheck } from "./primitives.js";
@@ -18,7 +18,7 @@ export function readValue(wire: Wire, scope: FunctionScope, framed = "false"): R
   if (wire.fallback !== "use-default") return readPlainly(wire, scope, framed);
   const attempt = scope.local("attempt");
   const { steps, value } = readPlainly(wire, scope, framed);
-  const chosen = `reader.endAttempt(${attempt}) ? ${value} : ${defaultOf(wire, scope.file)}`;
+  const chosen = `reader.endAttempt(${attempt}) ? ${value} : ${countedDefaultOf(wire, scope.file)}`;
   return bound([`const ${attempt} = reader.beginAttempt();`, ...steps], chosen, scope, scope.file.type(wire));
 }
 

@@ -1,6 +1,6 @@
 import { primitiveSize } from "../model/queries.js";
 import type { Plan, Scalar, Wire } from "./plan.js";
-import { isScalar } from "./wires.js";
+import { isNumberList, isScalar } from "./wires.js";
 
 export function sizeOf(scalar: Scalar): number {
   if (scalar.kind === "fixed") return (scalar.digits >> 1) + 1;
@@ -33,6 +33,32 @@ export function leastSize(wire: Wire): number {
       : Math.min(sum, plan.extensibility === "final" ? 2 ** 31 : LENGTH_SIZE);
   leastSizes.set(plan, size);
   return size;
+}
+
+/** What an engine spends on an object, and on a place in one. */
+const [OBJECT_MEMORY, SLOT_MEMORY] = [32, 8];
+const defaultMemories = new WeakMap<Plan, number>();
+
+/** Roughly the bytes of memory that the type's default value takes. */
+export function defaultMemory(wire: Wire): number {
+  if (wire.kind === "array")
+    return (
+      OBJECT_MEMORY +
+      wire.length * (isNumberList(wire) ? leastSize(wire.element) : defaultMemory(wire.element))
+    );
+  if (wire.kind !== "aggregate") return SLOT_MEMORY;
+  const { plan } = wire;
+  if (!defaultMemories.has(plan)) {
+    // A union may hold itself, though not in its default.
+    defaultMemories.set(plan, 0);
+    const sizes = plan.members.map((member) => (member.optional ? 0 : defaultMemory(member.wire)));
+    const inside = sizes.reduce(
+      (total, size) => (plan.kind === "union" ? Math.max(total, size) : total + size),
+      0,
+    );
+    defaultMemories.set(plan, OBJECT_MEMORY + inside);
+  }
+  return defaultMemories.get(plan) as number;
 }
 
 const leadingAlignments = new WeakMap<Plan, number>();

@@ -3,6 +3,8 @@ import type { Dialect } from "./type-support.js";
 
 /** Elements that take no bytes cannot be checked against the bytes left, so a sample may hold only so many. */
 const MAX_EMPTY_ELEMENTS = 1 << 20;
+/** Nor can the defaults of members that the sample lacks. */
+const MAX_DEFAULT_MEBIBYTES = 256;
 
 /** The bytes, the position and the settings of one decode call. */
 export class Reader {
@@ -24,6 +26,7 @@ export class Reader {
   lent = false;
   depth = 0;
   emptyElements = 0;
+  defaultBytes = 0;
   /** How many enclosing values are marked `@try_construct(USE_DEFAULT)`. */
   fallbacks = 0;
   /** Something in the innermost of those did not fit. */
@@ -67,6 +70,14 @@ export class Reader {
       throw new CdrError(`more than ${MAX_EMPTY_ELEMENTS} empty elements`);
     }
     return count;
+  }
+
+  /** Call before making a large default value, with the memory that it takes. */
+  countDefault(size: number): void {
+    if ((this.defaultBytes += size) > MAX_DEFAULT_MEBIBYTES * 2 ** 20)
+      throw new CdrError(
+        `the defaults of what the sample lacks would take more than ${MAX_DEFAULT_MEBIBYTES} MiB`,
+      );
   }
 
   /** Reports a value that parses but does not fit. Reading goes on if a default can take its place. */

@@ -7,6 +7,8 @@ type Members = Record<string, unknown>;
 /** Where a bitset keeps its whole value, beside its fields. */
 export const BITS = "#bits";
 
+const ELEMENT_MEMORY = 64;
+
 function take(reader: cdr.Reader, size: number, alignment: number): number {
   const at = aligned(reader, reader.at, alignment);
   if ((reader.at = at + size) > reader.end) throw reader.cutShort();
@@ -81,7 +83,7 @@ function readInOrder(reader: cdr.Reader, shape: Aggregate, framed: boolean): Mem
   const readField = ({ id, optional, shape: own, default: stated }: Field): unknown => {
     const alignment = optional || own.kind !== "scalar" ? 1 : Math.min(4, SCALARS[own.name].size);
     if (isAppendable && !cdr.hasMember(reader, stop, optional || /string/.test(own.kind) ? 4 : alignment))
-      return optional ? undefined : defaultOf(own, stated);
+      return optional ? undefined : defaultOf(own, stated, reader);
     if (!optional) return readShape(reader, own);
     const frame = cdr.enterOptional(reader, id);
     const value = frame && readShape(reader, own, true);
@@ -115,14 +117,14 @@ function readMutable(reader: cdr.Reader, shape: Aggregate): Members {
     Object.fromEntries(
       shape.fields.map((field) => [
         field.name,
-        found.get(field) ?? (field.optional ? undefined : defaultOf(field.shape, field.default)),
+        found.get(field) ?? (field.optional ? undefined : defaultOf(field.shape, field.default, reader)),
       ]),
     )
   );
 }
 
 /** What a member that the writer lacks reads as. Filters and keys need no more than the scalars and the strings. */
-export function defaultOf(shape: Shape, stated?: cdr.Literal): unknown {
+export function defaultOf(shape: Shape, stated?: cdr.Literal, reader?: cdr.Reader): unknown {
   if (shape.kind === "scalar" && shape.name.endsWith("64"))
     return BigInt((stated as string | undefined) ?? 0);
   if (stated !== undefined && !Array.isArray(stated)) return stated;
@@ -133,19 +135,25 @@ export function defaultOf(shape: Shape, stated?: cdr.Literal): unknown {
       return { [BITS]: 0n };
     case "fixed":
       return "0";
-    case "list":
-      return Array.from({ length: shape.length ?? 0 }, () => defaultOf(shape.element));
+    case "list": {
+      const { element, length = 0 } = shape;
+      const numbers = element.kind === "scalar" ? SCALARS[element.name].numbers : undefined;
+      reader?.countDefault(length * (numbers === undefined ? ELEMENT_MEMORY : 1 << numbers.shift));
+      return numbers === undefined
+        ? Array.from({ length }, () => defaultOf(element, undefined, reader))
+        : new numbers.type(length);
+    }
     case "map":
       return [];
     case "struct":
       return Object.fromEntries(
         shape.fields.map((field) => [
           field.name,
-          field.optional ? undefined : defaultOf(field.shape, field.default),
+          field.optional ? undefined : defaultOf(field.shape, field.default, reader),
         ]),
       );
     case "union":
-      return readUnion(shape, (field) => defaultOf(field.shape, field.default));
+      return readUnion(shape, (field) => defaultOf(field.shape, field.default, reader));
     default:
       return "";
   }
