@@ -158,7 +158,13 @@ export class Bridge {
       Reflect.apply((method === undefined ? hook : Reflect.get(hook, method)) as () => void, hook, args);
     } catch (error) {
       if (!this.closed.has(source))
-        this.call(undefined, "fail", [source, String(source), method ?? "the callback", messageOf(error)]);
+        this.call(undefined, "fail", [
+          source,
+          String(source),
+          method ?? "the callback",
+          messageOf(error),
+          error instanceof Error ? error.stack : undefined,
+        ]);
     }
   }
 

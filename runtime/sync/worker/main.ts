@@ -35,9 +35,15 @@ const objects: Objects = new Objects(
     releaseClosed: (): number[] => objects.releaseClosed(),
     invoke: (call: () => void): void => call(),
     property: (object: object, name: string): unknown => Reflect.get(object, name),
-    fail: ({ engine }: Entity<object>, source: string, method: string, message: string): void =>
+    fail: (
+      { engine }: Entity<object>,
+      source: string,
+      method: string,
+      message: string,
+      stack?: string,
+    ): void =>
       engine.guard(source, method, () => {
-        throw new Error(message);
+        throw Object.assign(new Error(message), { stack });
       }),
   },
   callbacks,
