@@ -78,7 +78,7 @@ export function chooseInterfaces(wanted: readonly string[] | undefined, localhos
 /** Where to announce ourselves to a peer that is given as `host` or `host:port`. */
 export async function resolvePeer(peer: string, domainId: number, localhostOnly: boolean): Promise<Place[]> {
   const [, host, port] = /^([^:\s]+)(?::(\d{1,5}))?$/.exec(peer) ?? [];
-  if (host === undefined || Number(port) > 65535 || port === "0")
+  if (host === undefined || Number(port) > 65535 || Number(port) === 0)
     throw new TransportSetupError(`the peer "${peer}" is not a host, or a host and a port`);
   // Even asking a name server would send a datagram elsewhere.
   if (localhostOnly && host !== "localhost" && !/^127(\.\d+){3}$/.test(host)) return [];

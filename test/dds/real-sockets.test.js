@@ -73,9 +73,9 @@ test("a tight loop of writes still lets timers and acknowledgements run", async 
   expect([hasRung, got]).toEqual([true, range(written)]);
 });
 
-test("a peer that is no address is refused", async () => {
-  await expect(DomainParticipant.create({ peers: ["a:b:c"] })).rejects.toMatchObject(
-    codeOf("PRECONDITION_NOT_MET", 'the peer "a:b:c"'),
+test.each(["a:b:c", "localhost:00"])("a peer that is no address is refused: %s", async (peer) => {
+  await expect(DomainParticipant.create({ peers: [peer] })).rejects.toMatchObject(
+    codeOf("PRECONDITION_NOT_MET", `the peer "${peer}"`),
   );
 });
 

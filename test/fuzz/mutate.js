@@ -136,7 +136,12 @@ export function mutateJson(dice, original) {
     const [[owner, name], [otherOwner, otherName]] = [dice.pick(places), dice.pick(places)];
     dice.oneOf(
       () => set(owner, name, structuredClone(dice.pick(ODD_VALUES))),
-      () => set(owner, name, structuredClone(otherOwner[otherName] ?? null)),
+      () =>
+        set(
+          owner,
+          name,
+          Object.hasOwn(otherOwner, otherName) ? structuredClone(otherOwner[otherName]) : null,
+        ),
       () => (Array.isArray(owner) ? owner.splice(Number(name), 1) : delete owner[name]),
       () => Array.isArray(owner) || set(owner, dice.pick(AWKWARD_NAMES), { polluted: true }),
     );
