@@ -93,6 +93,7 @@ function contestants(type, samples, definitions) {
       isFinal ? new omgidl.MessageWriter(type.typeName, definitions) : undefined,
     ),
     isFinal && foxglove("rosmsg2", new rosmsg2.MessageReader(ros), new rosmsg2.MessageWriter(ros)),
+    isFinal && fastCdr?.(type.typeName, ours),
     {
       name: "protobufjs",
       encode: { call: (sample) => message.encode(sample).finish(), inputs: samples },
@@ -115,18 +116,10 @@ for (const shape of SHAPES.filter(({ name }) => name.includes(positionals[0] ?? 
   const type = lookUp(generated, shape.type);
   const samples = Array.from({ length: SAMPLES_PER_SHAPE }, (_, n) => shape.sample(n));
   const all = contestants(type, samples, definitions);
-  const native =
-    type.extensibility === "final" &&
-    fastCdr?.(
-      type.typeName,
-      samples.map((sample) => type.encode(sample)),
-    );
   for (const [operation, rows] of Object.entries(results)) {
     const times = race(
       Object.fromEntries(all.filter((one) => one[operation]).map((one) => [one.name, one[operation]])),
     );
-    // In rounds of its own, since starting a process slows this one for a while.
-    if (native) Object.assign(times, race({ [native.name]: native[operation] }));
     const peer = Math.min(times.omgidl ?? Infinity, times.rosmsg2 ?? Infinity);
     rows.push({
       name: shape.name,

@@ -1,4 +1,5 @@
-// Usage: race <type> encode|decode <count> <file of samples, each after its length>. Prints milliseconds.
+// Usage: race <type> <file of samples, each after its length> <pipe of requests> <pipe of replies>
+// A request is a line of `encode|decode <count>`, and its reply is the milliseconds that took.
 // The buffer and the object are used again and again, which is the best case for C++.
 
 #include <fastcdr/Cdr.h>
@@ -6,7 +7,6 @@
 #include <chrono>
 #include <cstring>
 #include <fstream>
-#include <iostream>
 #include <map>
 
 #include "sensors.h"
@@ -52,11 +52,14 @@ template <class T> double race(std::vector<Bytes> &samples, bool encodes, size_t
 #define ENTRY(T) {#T, race<T>}
 
 int main(int, char **argv) {
+  std::ifstream requests(argv[3]);
+  std::ofstream replies(argv[4]);
   std::vector<Bytes> samples;
-  std::ifstream file(argv[4], std::ios::binary);
+  std::ifstream file(argv[2], std::ios::binary);
   for (uint32_t size; file.read(reinterpret_cast<char *>(&size), 4);) file.read(samples.emplace_back(size).data(), size);
   const std::map<std::string, double (*)(std::vector<Bytes> &, bool, size_t)> races = {
       ENTRY(geometry::Vector3),   ENTRY(geometry::Path),     ENTRY(geometry::TransformList), ENTRY(sensors::Imu),
       ENTRY(sensors::JointState), ENTRY(sensors::LaserScan), ENTRY(sensors::Diagnostics),    ENTRY(sensors::Image)};
-  std::cout << races.at(argv[1])(samples, std::strcmp(argv[2], "encode") == 0, std::stoul(argv[3]));
+  std::string operation;
+  for (size_t count; requests >> operation >> count;) replies << races.at(argv[1])(samples, operation == "encode", count) << std::endl;
 }

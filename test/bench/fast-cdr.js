@@ -1,6 +1,6 @@
 // The native reference: the C++ that Debian's fastddsgen makes of the same IDL, on Debian's Fast-CDR.
 
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { ROOT } from "../support/load.js";
@@ -12,14 +12,26 @@ const FILES = ["geometry", "sensors"];
 const run = (program, ...args) =>
   execFileSync(program, args, { cwd: BUILT, encoding: "utf8", stdio: "pipe" });
 
+/** One process serves every round, since starting one slows this one for a while. Named pipes let us wait for it. */
 function contestant(typeName, samples) {
   const file = path.join(BUILT, "samples");
   fs.writeFileSync(
     file,
     Buffer.concat(samples.flatMap((bytes) => [new Uint8Array(Uint32Array.of(bytes.length).buffer), bytes])),
   );
+  const pipes = ["requests", "replies"].map((name) => path.join(BUILT, name));
+  for (const pipe of pipes) fs.rmSync(pipe, { force: true });
+  run("mkfifo", ...pipes);
+  spawn("./race", [typeName, file, ...pipes], { cwd: BUILT, stdio: "inherit" }).unref();
+  const [requests, replies] = [fs.openSync(pipes[0], "w"), fs.openSync(pipes[1], "r")];
+  const reply = Buffer.alloc(64);
   const timed = (operation) => ({
-    loop: (count) => Number(run("./race", typeName, operation, String(count), file)),
+    loop(count) {
+      fs.writeSync(requests, `${operation} ${count}\n`);
+      const size = fs.readSync(replies, reply);
+      if (size === 0) throw new Error("The Fast-CDR program has stopped.");
+      return Number(reply.toString("latin1", 0, size));
+    },
   });
   return { name: "Fast-CDR", encode: timed("encode"), decode: timed("decode") };
 }
