@@ -247,3 +247,43 @@ test("participants and endpoints past the limits are ignored, with an event", as
     new Set(["maxRemoteEndpoints", "maxRemoteParticipants"]),
   );
 });
+
+/** The virtual milliseconds that some megabytes take to be acknowledged. */
+async function timeToSend({ net, writer, reader }, megabytes) {
+  const started = net.now;
+  const writes = range(megabytes).map((n) => writer.write(shape(n, "RED", 1_000_000)));
+  await net.finish(Promise.all([...writes, writer.waitForAcknowledgments()]));
+  expect(numbers(reader.take())).toEqual(range(megabytes));
+  return net.now - started;
+}
+
+test("sending goes on when a reader that lacks something answers only every 100 ms, as Cyclone's do", async () => {
+  const both = await pair(RELIABLE);
+  const { net, receiver } = both;
+  let lastAnswer = -Infinity;
+  net.loss = 0.1;
+  net.intercept = (_, from) => {
+    if (from !== net.portOf(receiver.participant)) return true;
+    if (net.now - lastAnswer < 100 && net.now !== lastAnswer) return false;
+    lastAnswer = net.now;
+    return true;
+  };
+  expect(await timeToSend(both, 3)).toBeLessThan(4500);
+});
+
+test("a long round trip is not taken for lost answers, so the window holds", async () => {
+  const both = await pair(RELIABLE);
+  const { net, send, writer, reader } = both;
+  net.delay = [150, 150];
+  await send(0);
+  await net.finish(writer.waitForAcknowledgments());
+  reader.take();
+  const started = net.now;
+  const bytesByRoundTrip = [];
+  net.intercept = ({ length }) => {
+    const trip = Math.floor((net.now - started + 1) / 300);
+    return Boolean((bytesByRoundTrip[trip] = (bytesByRoundTrip[trip] ?? 0) + length));
+  };
+  await timeToSend(both, 30);
+  expect(Math.max(...bytesByRoundTrip) / 2 ** 20).toBeCloseTo(3, 1);
+});

@@ -4,6 +4,7 @@ import { FLAG, FRAGMENT_SIZE, type NumberSet } from "../messages/layout.js";
 import type { Outbox } from "../messages/outbox.js";
 import type { Peer } from "../peer.js";
 import { Alarm, type Schedule } from "../schedule.js";
+import { Probes } from "./probes.js";
 import { type Repair, RepairQueue } from "./repair-queue.js";
 import type { SendWindow } from "./send-window.js";
 import type { Writer } from "./writer.js";
@@ -22,7 +23,6 @@ const STREAMING_HEARTBEAT_MS = 100;
 const SLOWEST_HEARTBEAT_MS = 500;
 /** Far more than a window holds. */
 const MOST_UNACKNOWLEDGED_WEIGHT = 16 * 1024 * 1024;
-const MOST_PROBES = 16;
 const STALL_MS = 5000;
 /** A reader that has never answered may not have matched us at all, and must not hold the writer up for good. */
 const PATIENCE_MS = 30_000;
@@ -41,8 +41,7 @@ export class ReaderProxy {
   private readonly id: EntityId;
   private readonly schedule: Schedule;
   private readonly window: SendWindow;
-  /** The heartbeats that have not been answered: the last change that each announced, and its place in the window. */
-  private readonly probes: { last: number; place: number }[] = [];
+  private readonly probes: Probes;
   private readonly repairs = new RepairQueue();
   private readonly alarm: Alarm;
   /** The first change that is meant for it. */
@@ -64,6 +63,7 @@ export class ReaderProxy {
     this.id = entityOf(remote.guid);
     this.schedule = writer.context.schedule;
     this.window = remote.peer.window;
+    this.probes = new Probes(this.window);
     this.start = this.next = start;
     this.acknowledged = start - 1;
     this.historyEnd = writer.lastSequence;
@@ -135,7 +135,7 @@ export class ReaderProxy {
     if (base < this.start) this.remote.outbox.gap(this.id, writer.id, base, this.start);
     for (const sequence of members) this.request(sequence, undefined);
     this.acknowledgedPosition = writer.positionAfter(acknowledged);
-    this.window.answered(this.answeredProbe());
+    this.probes.answered(this.acknowledged, this.schedule.now);
     if (hasChanged) {
       this.waitingSince = Infinity;
       this.isStalled = false;
@@ -149,7 +149,7 @@ export class ReaderProxy {
   onNackFrag(sequence: number, { members }: NumberSet): void {
     if (!this.hasAnswered) return;
     this.request(sequence, members);
-    this.window.answered(this.answeredProbe());
+    this.probes.answered(this.acknowledged, this.schedule.now);
     this.send();
   }
 
@@ -166,22 +166,9 @@ export class ReaderProxy {
     );
   }
 
-  /** An answer does not say which heartbeat it is to. It is taken for the oldest, unless it acknowledges what a later one announced. */
-  private answeredProbe(): number {
-    const { probes } = this;
-    let probe = probes.shift();
-    while (
-      probe !== undefined &&
-      probes[0] !== undefined &&
-      probe.last < this.acknowledged &&
-      probes[0].last <= this.acknowledged
-    )
-      probe = probes.shift();
-    return probe?.place ?? 0;
-  }
-
   private request(sequence: number, fragments: readonly number[] | undefined): void {
     if (sequence < this.start || sequence <= this.acknowledged || sequence >= this.next) return;
+    this.probes.stopTiming();
     if (this.repairs.request(sequence, fragments, this.schedule.now)) this.window.lost(this.schedule.now);
   }
 
@@ -257,8 +244,7 @@ export class ReaderProxy {
     this.remote.outbox.heartbeat(this.id, id, first, Math.max(first - 1, last), flags);
     if (flags !== 0) return;
     this.unannouncedSince = Infinity;
-    if (this.hasAnswered && this.probes.push({ last, place: this.window.probe() }) > MOST_PROBES)
-      this.probes.shift();
+    if (this.hasAnswered) this.probes.sent(last, this.acknowledged, this.schedule.now);
   }
 
   private remind(): void {
@@ -280,6 +266,7 @@ export class ReaderProxy {
       this.isAwaited = false;
       writer.review();
     }
+    this.probes.mergeOverdue(now);
     this.heartbeat();
     this.alarm.setIn(this.heartbeatDelay);
     this.heartbeatDelay = Math.min(2 * this.heartbeatDelay, SLOWEST_HEARTBEAT_MS);

@@ -5,6 +5,9 @@ const LARGEST = 3 * 1024 * 1024;
 const HEARTBEATS = 4;
 /** Losses closer together than this are one loss. */
 const RECOVERY_MS = 20;
+/** A silence shorter than this may be just a pause of the peer's. */
+const LEAST_SILENCE_MS = 50;
+const LONGEST_ROUND_TRIP_MS = 1000;
 
 interface Sender {
   send(): void;
@@ -26,6 +29,7 @@ export class SendWindow {
   private threshold = LARGEST;
   private lastLoss = -Infinity;
   private wasFull = false;
+  private roundTrip: number | undefined = undefined;
   /** In the order in which they get their turn. */
   private readonly waiting = new Set<Sender>();
 
@@ -35,6 +39,21 @@ export class SendWindow {
 
   get isProbeDue(): boolean {
     return (this.sent - this.probed) * HEARTBEATS >= this.size || (!this.isOpen && this.sent > this.probed);
+  }
+
+  hasDrained(probe: number): boolean {
+    return probe <= this.drained;
+  }
+
+  /** Whether the answers to all that was sent should have come by now. */
+  isOverdue(now: number): boolean {
+    return now - this.lastSent >= LEAST_SILENCE_MS + 2 * (this.roundTrip ?? LEAST_SILENCE_MS);
+  }
+
+  /** Rises at once and falls slowly, since too short a guess floods the peer. */
+  noteRoundTrip(time: number): void {
+    const smoothed = (7 * (this.roundTrip ?? time) + time) / 8;
+    this.roundTrip = Math.min(LONGEST_ROUND_TRIP_MS, Math.max(time, smoothed));
   }
 
   spend(weight: number): void {
