@@ -34,7 +34,7 @@ const LARGEST_UNCOUNTED = 256;
 
 /** The same while reading, where a few bytes could stand for any number of large defaults. */
 export function countedDefaultOf(wire: Wire, file: CodecScope): string {
-  const memory = Math.min(defaultMemory(wire), 2 ** 31);
+  const memory = defaultMemory(wire);
   const value = defaultOf(wire, file);
   return memory > LARGEST_UNCOUNTED ? `(reader.countDefault(${memory}), ${value})` : value;
 }

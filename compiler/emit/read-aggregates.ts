@@ -62,7 +62,7 @@ function readUnion(plan: UnionPlan, scope: FunctionScope): Result {
   const discriminator = readPlainly(wire, scope);
   // After a discriminator that does not fit, the bytes belong to some member that this type lacks.
   const fallback = (): Code => [
-    `reader.countDefault(${Math.min(defaultMemory({ kind: "aggregate", plan }), 2 ** 31)});`,
+    `reader.countDefault(${defaultMemory({ kind: "aggregate", plan })});`,
     `result = ${plan.symbol}$create({ discriminator: ${defaultOf(wire, scope.file)} });`,
   ];
   const hasFallback = wire.fallback === "use-default";

@@ -39,8 +39,12 @@ export function leastSize(wire: Wire): number {
 const [OBJECT_MEMORY, SLOT_MEMORY] = [32, 8];
 const defaultMemories = new WeakMap<Plan, number>();
 
-/** Roughly the bytes of memory that the type's default value takes. */
+/** Roughly the bytes of memory that the type's default value takes, up to 2 GiB. */
 export function defaultMemory(wire: Wire): number {
+  return Math.min(uncappedMemory(wire), 2 ** 31);
+}
+
+function uncappedMemory(wire: Wire): number {
   if (wire.kind === "array")
     return (
       OBJECT_MEMORY +

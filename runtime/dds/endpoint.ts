@@ -6,7 +6,7 @@ import { checkSettings, checkValue, isCount, LIMIT, OBJECT, type Rule } from "./
 import { describeEndpoint, type DiscoveredEndpoint } from "./discovered.js";
 import type { Discovered, Local } from "./engine/matcher.js";
 import { Entity } from "./entity.js";
-import { asDdsError, DdsError } from "./error.js";
+import { asDdsError, checking, DdsError } from "./error.js";
 import { hasFixedSize } from "./loans/loan-memory.js";
 import type { Heir, QosSource } from "./qos-source.js";
 import { checkChange, type EffectiveQos, mergeQos, type Qos, resolveQos } from "./qos.js";
@@ -235,11 +235,7 @@ export abstract class Endpoint<T, Key, Listener extends object> extends Entity<L
 
   /** @internal */
   protected identify(key: Key | T): Uint8Array {
-    try {
-      return this.topic.identify(key);
-    } catch (error) {
-      throw asDdsError(error);
-    }
+    return checking(() => this.topic.identify(key));
   }
 
   /** @internal */

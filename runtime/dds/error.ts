@@ -34,6 +34,15 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** Throws what a call throws, as a `DdsError` where there is one for it. */
+export function checking<Result>(call: () => Result): Result {
+  try {
+    return call();
+  } catch (error) {
+    throw asDdsError(error);
+  }
+}
+
 /** Turns what a call throws into a rejection. */
 export function rejecting(call: () => Promise<void>): Promise<void> {
   try {

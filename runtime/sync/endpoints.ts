@@ -1,15 +1,8 @@
 import { CdrError, type EncodeOptions, type ViewType } from "../cdr/index.js";
-import { asDdsError } from "../dds/error.js";
+import { checking } from "../dds/error.js";
 import type * as dds from "../dds/index.js";
-import {
-  memorySizeFor,
-  memoryWith,
-  reclaim,
-  sampleIn,
-  viewOn,
-  viewToFill,
-} from "../dds/loans/loan-memory.js";
-import { ReadLoan, WriteLoan } from "../dds/loans/loans.js";
+import { memorySizeFor, memoryWith, reclaim, viewOn } from "../dds/loans/loan-memory.js";
+import { plainLoan, ReadLoan, type WriteLoan } from "../dds/loans/loans.js";
 import { bridge } from "./bridge.js";
 import type { QueryCondition, ReadCondition } from "./conditions.js";
 import { Entity } from "./entity.js";
@@ -28,14 +21,6 @@ type SentSample = {
   key: SentKey;
   info: dds.SampleInfo;
 };
-
-function checking<Result>(run: () => Result): Result {
-  try {
-    return run();
-  } catch (error) {
-    throw asDdsError(error);
-  }
-}
 
 /** Samples and keys cross to the engine's thread serialized, by the generated code. */
 abstract class Endpoint<T, Key, Listener extends object> extends Entity<Listener> {
@@ -111,13 +96,7 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
 
   /** The memory is never shared, since the sample is copied to the engine's thread. */
   loan<View>(view: ViewType<View>): WriteLoan<View, void> {
-    const memory = new ArrayBuffer(memorySizeFor(view, this.topic.type));
-    return new WriteLoan(
-      viewToFill(view, memory),
-      false,
-      (options) => this.writeSerialized(sampleIn(reclaim(memory)), options),
-      () => reclaim(memory),
-    );
+    return plainLoan(view, this.topic.type, (bytes, options) => this.writeSerialized(bytes, options));
   }
 }
 forward("DataWriter", DataWriter, WRITER_METHODS);

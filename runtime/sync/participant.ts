@@ -2,7 +2,7 @@ import type { TypeSupport } from "../cdr/index.js";
 import type * as dds from "../dds/index.js";
 import { libc } from "../transport/native/libc.js";
 import { checkCreated } from "../dds/checks.js";
-import { asDdsError } from "../dds/error.js";
+import { checking } from "../dds/error.js";
 import { bridge, Remote } from "./bridge.js";
 import type { DataReader, DataWriter } from "./endpoints.js";
 import { Entity } from "./entity.js";
@@ -142,16 +142,12 @@ export class DomainParticipant extends Entity<listeners.DomainParticipantListene
   }
 
   static create(options: ParticipantOptions = {}): DomainParticipant {
-    try {
-      // Unless this thread loads koffi first, a worker that ends while it polls crashes the process.
-      if (
-        Array.isArray(options.transports) &&
-        options.transports.some(({ name }: dds.Transport) => name === "unix")
-      )
-        libc("the Unix transport");
-    } catch (error) {
-      throw asDdsError(error);
-    }
+    // Unless this thread loads koffi first, a worker that ends while it polls crashes the process.
+    if (
+      Array.isArray(options.transports) &&
+      options.transports.some(({ name }: dds.Transport) => name === "unix")
+    )
+      checking(() => libc("the Unix transport"));
     return make(undefined, "createParticipant", [], options);
   }
 

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { TransportSetupError } from "./transport.js";
 
-const AF_UNIX = 1;
+export const AF_UNIX = 1;
 /** `sun_path` has 108 bytes, and a path needs its terminator. */
 const LONGEST_PATH = 107;
 

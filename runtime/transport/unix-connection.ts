@@ -1,6 +1,6 @@
 import type { Libc, Poll } from "./native/libc.js";
+import { AF_UNIX } from "./unix-addresses.js";
 
-const AF_UNIX = 1;
 const DATAGRAMS_WITHOUT_BLOCKING = 0x2 | 0x800 | 0x80000;
 const [SOL_SOCKET, SO_SNDBUF] = [1, 7];
 const MSG_NOSIGNAL = 0x4000;

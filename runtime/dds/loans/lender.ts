@@ -5,8 +5,8 @@ import { hasLiveSegment, sweepSegments } from "../../transport/shared-segment.js
 import { MOST_HOLDERS, SlotRing } from "../../transport/slot-ring.js";
 import { rejecting } from "../error.js";
 import type { DataWriter, WriteOptions } from "../writer/data-writer.js";
-import { memorySizeFor, memorySizeOf, reclaim, sampleIn, viewToFill } from "./loan-memory.js";
-import { WriteLoan } from "./loans.js";
+import { memorySizeFor, memorySizeOf, sampleIn, viewToFill } from "./loan-memory.js";
+import { plainLoan, WriteLoan } from "./loans.js";
 import { writeSlotReference } from "./slot-reference.js";
 
 /** Looking for dead readers takes system calls. */
@@ -16,11 +16,9 @@ export function lendPlainMemory<T, Key, View>(
   writer: DataWriter<T, Key>,
   view: ViewType<View>,
 ): WriteLoan<View> {
-  const { type } = writer.topic;
-  const memory = new ArrayBuffer(memorySizeFor(view, type));
-  const commit = (options: WriteOptions | undefined): Promise<void> =>
-    rejecting(() => writer.submitSerialized(sampleIn(reclaim(memory)), options));
-  return new WriteLoan(viewToFill(view, memory), false, commit, () => reclaim(memory));
+  return plainLoan(view, writer.topic.type, (bytes, options) =>
+    rejecting(() => writer.submitSerialized(bytes, options)),
+  );
 }
 
 /** Lends a writer's slots of shared memory, and knows which of its readers can see them. */

@@ -1,6 +1,8 @@
+import type { TypeSupport, ViewType } from "../../cdr/index.js";
 import { DdsError } from "../error.js";
 import type { SampleInfo } from "../reader/sample.js";
 import type { WriteOptions } from "../writer/data-writer.js";
+import { memorySizeFor, reclaim, sampleIn, viewToFill } from "./loan-memory.js";
 
 /** Once a loan is over, its view throws and the typed arrays that it gave out are empty. */
 abstract class Loan<View> {
@@ -52,6 +54,17 @@ export class WriteLoan<View, Done = Promise<void>> extends Loan<View> {
   [Symbol.dispose](): void {
     this.discard();
   }
+}
+
+/** Lends memory that is not shared. `write` gets the serialized sample, which no view reaches any more. */
+export function plainLoan<T, Key, View, Done>(
+  view: ViewType<View>,
+  type: TypeSupport<T, Key>,
+  write: (bytes: Uint8Array, options: WriteOptions | undefined) => Done,
+): WriteLoan<View, Done> {
+  const memory = new ArrayBuffer(memorySizeFor(view, type));
+  const commit = (options: WriteOptions | undefined): Done => write(sampleIn(reclaim(memory)), options);
+  return new WriteLoan(viewToFill(view, memory), false, commit, () => reclaim(memory));
 }
 
 /** A sample to read in place. Other readers may see the same memory, so do not write to it. */

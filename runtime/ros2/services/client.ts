@@ -1,4 +1,4 @@
-import { asDdsError } from "../../dds/error.js";
+import { checking } from "../../dds/error.js";
 import type { Condition, DataReader, DataWriter, SampleInfo, WaitOptions } from "../../dds/index.js";
 import { checkedWait } from "../../dds/waiting.js";
 import { Notifier } from "../../dds/waiting.js";
@@ -154,11 +154,7 @@ export class Client<Request, Response> extends NodePart {
 
   private snapshot(request: Request): Request {
     const { type } = this.writer.topic;
-    try {
-      return type.decode(type.encode(request));
-    } catch (error) {
-      throw asDdsError(error);
-    }
+    return checking(() => type.decode(type.encode(request)));
   }
 
   private send(

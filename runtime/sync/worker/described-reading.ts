@@ -1,6 +1,6 @@
 import * as cdr from "../../cdr/index.js";
 import { type Aggregate, type Field, isDelimited, selectedBy, type Shape } from "./described-shapes.js";
-import { aligned, fixedSize, SCALARS } from "./scalars.js";
+import { aligned, fixedSize, numbersOf, SCALARS } from "./scalars.js";
 
 type Members = Record<string, unknown>;
 
@@ -62,7 +62,7 @@ function readCollection(reader: cdr.Reader, shape: Shape & { kind: "list" | "map
       readShape(reader, shape.value),
     ]);
   const { element } = shape;
-  const numbers = element.kind === "scalar" ? SCALARS[element.name].numbers : undefined;
+  const numbers = numbersOf(element);
   if (numbers !== undefined) return cdr.readNumbers(reader, numbers, reader.expect(stated, 1));
   // Elements that may be empty cannot be counted against the bytes left, but an honest count is seldom above them.
   return Array.from({ length: reader.expect(stated, stated > reader.end - reader.at ? 0 : 1) }, () =>
@@ -137,7 +137,7 @@ export function defaultOf(shape: Shape, stated?: cdr.Literal, reader?: cdr.Reade
       return "0";
     case "list": {
       const { element, length = 0 } = shape;
-      const numbers = element.kind === "scalar" ? SCALARS[element.name].numbers : undefined;
+      const numbers = numbersOf(element);
       reader?.countDefault(length * (numbers === undefined ? ELEMENT_MEMORY : 1 << numbers.shift));
       return numbers === undefined
         ? Array.from({ length }, () => defaultOf(element, undefined, reader))

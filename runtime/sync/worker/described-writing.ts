@@ -2,7 +2,7 @@ import * as cdr from "../../cdr/index.js";
 import { LENGTH_FOLLOWS } from "../../cdr/member-header.js";
 import { BITS } from "./described-reading.js";
 import { type Aggregate, type Field, isDelimited, selectedBy, type Shape } from "./described-shapes.js";
-import { aligned, fixedSize, SCALARS } from "./scalars.js";
+import { aligned, fixedSize, numbersOf, SCALARS } from "./scalars.js";
 
 type Members = Record<string, unknown>;
 
@@ -70,10 +70,7 @@ function writeCollection(
   items: unknown[],
 ): number {
   let at = shape.kind === "list" && shape.length !== undefined ? start : writer.count(start, items.length, 0);
-  const numbers =
-    shape.kind === "list" && shape.element.kind === "scalar"
-      ? SCALARS[shape.element.name].numbers
-      : undefined;
+  const numbers = shape.kind === "list" ? numbersOf(shape.element) : undefined;
   if (numbers !== undefined)
     return cdr.writeNumbers(writer, at, numbers, cdr.toNumbers(numbers, items), items.length);
   for (const item of items) {

@@ -1,5 +1,6 @@
 import * as cdr from "../../cdr/index.js";
 import type { NumberArray, NumberKind } from "../../cdr/number-kinds.js";
+import type { Shape } from "./described-shapes.js";
 
 interface Scalar {
   readonly size: number;
@@ -50,6 +51,11 @@ export const SCALARS: Readonly<Record<cdr.PrimitiveName, Scalar>> = {
   double: number("Float64", cdr.FLOAT64),
   "long double": { size: 16, get: cdr.getLongDouble, set: cdr.setLongDouble },
 };
+
+/** The kind of typed array that a list of these goes in, if any. */
+export function numbersOf(element: Shape): Scalar["numbers"] {
+  return element.kind === "scalar" ? SCALARS[element.name].numbers : undefined;
+}
 
 export function aligned(stream: cdr.Reader | cdr.Writer, at: number, size: number): number {
   return size >= 8 ? stream.align8(at) : (at + size - 1) & -size;
