@@ -49,7 +49,7 @@ test("a misspelt listener method is refused, but an instance of a class may have
 
 test("swapped arguments, and an entity of the other API, get a message of one line", async () => {
   const { participant, topic } = await join(new Simulation());
-  const blocking = sync.DomainParticipant.create({ domainId: 76 });
+  const blocking = sync.DomainParticipant.create({ domainId: 80 });
   onTestFinished(() => blocking.close());
   expect(thrownBy(() => participant.createTopic(Shape, "a")).message).toMatch(/^the topic's name .{1,150}$/);
   expect(thrownBy(() => blocking.createDataWriter(topic))).toMatchObject(
