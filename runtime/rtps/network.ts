@@ -26,3 +26,13 @@ export interface Network {
   /** The best way to one of some locators, if any can be reached. `sender` is the address that they came from. */
   route(locators: readonly Locator[], sender: string): Route | undefined;
 }
+
+/** The bytes of RTPS that a datagram may hold, from the smallest bound to the largest. */
+export interface DatagramSizes {
+  /** Gets through as one packet, whatever lies on the way. */
+  readonly base: number;
+  /** Leaves this host as one packet. */
+  readonly packet: number;
+  /** Can be sent at all. At least 8 KiB. */
+  readonly largest: number;
+}
