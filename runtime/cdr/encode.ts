@@ -51,6 +51,7 @@ export class Encoder<T> {
 
   /** Cuts the result from a shared pool, because a buffer of its own costs more than encoding does. */
   encode(value: T, options: EncodeOptions | undefined): Bytes {
+    if (options?.buffer !== undefined) return this.encodeIn(options.buffer, value, options);
     const writer = (pool = idle(pool));
     const { lastSize } = this;
     // `bytes.length` drops to 0 if a user transfers a result's buffer away.
@@ -80,6 +81,14 @@ export class Encoder<T> {
     if (fits) return size;
     const reason = `the sample needs ${size} bytes, but the target has ${target.length}`;
     throw rooted(new CdrError(reason), this.format.typeName);
+  }
+
+  private encodeIn(buffer: ArrayBuffer, value: T, options: EncodeOptions): Bytes {
+    const writer = new Writer();
+    writer.attach(buffer);
+    writer.start = 4;
+    const size = this.run(writer, value, options);
+    return new Uint8Array(writer.buffer, 4, size);
   }
 
   private run(writer: Writer, value: T, options: EncodeOptions | undefined): number {

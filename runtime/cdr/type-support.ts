@@ -9,6 +9,8 @@ export type Encoding = "xcdr1" | "xcdr2";
 export type Dialect = "xtypes" | "fastcdr" | "ros2";
 
 export interface EncodeOptions {
+  /** @internal Zeroed memory to encode into, as far as it reaches. */
+  readonly buffer?: ArrayBuffer | undefined;
   /** Defaults to the type's `defaultEncoding`. */
   readonly encoding?: Encoding | undefined;
   /** Defaults to `"little"`. */

@@ -71,7 +71,8 @@ export class Writer {
     this.start = 0;
   }
 
-  private attach(buffer: ArrayBuffer): void {
+  /** @internal */
+  attach(buffer: ArrayBuffer): void {
     this.buffer = buffer;
     this.bytes = new Uint8Array(buffer);
     this.view = new DataView(buffer);
