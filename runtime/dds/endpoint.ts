@@ -90,8 +90,11 @@ export abstract class Endpoint<T, Key, Listener extends object> extends Entity<L
     const ownQos = mergeQos({}, options.qos);
     const qos = resolveQos(role, topic.encodings, [topic.qos, group.qos, ownQos]);
     super(group.engine, group, `the ${role} of "${topic.name}"`, options.listener);
-    const { context, protocol, types } = this.engine;
-    this.guid = guidOf(context.prefix, protocol.newEntityId(BY_ROLE[role].kinds[topic.type.hasKey ? 1 : 0]));
+    const { context, types } = this.engine;
+    this.guid = guidOf(
+      context.prefix,
+      context.entityIds.allocate(BY_ROLE[role].kinds[topic.type.hasKey ? 1 : 0]),
+    );
     this.role = role;
     this.group = group;
     this.topic = topic;

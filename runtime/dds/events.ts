@@ -27,6 +27,7 @@ export type EventDetails =
       readonly method: string;
       readonly error: unknown;
     }
+  | { readonly kind: "addresses-changed"; readonly addresses: readonly string[] }
   | (TransportFault & { readonly kind: "transport-error" });
 
 /** Something that happened in a participant. `time` is in milliseconds since 1970. */

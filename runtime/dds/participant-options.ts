@@ -120,8 +120,9 @@ export async function startEngine(options: ParticipantOptions): Promise<Engine> 
         await transport.open({
           domainId,
           prefix,
-          receive: (datagram, sender) => engine?.receive(datagram, sender),
+          receive: (datagram, sender) => engine?.receive(datagram, sender) === true,
           report: (fault) => engine?.emit({ kind: "transport-error", ...fault }),
+          changed: (change) => engine?.onNetworkChange(change),
         }),
       );
     }

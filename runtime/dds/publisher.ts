@@ -24,7 +24,7 @@ export class Publisher extends QosSource<PublisherListener> {
   constructor(participant: DomainParticipant, options: EntityOptions<PublisherListener>) {
     checkEntityOptions(options);
     super(participant, "the publisher", options);
-    this.id = this.engine.protocol.newEntityId(ENTITY_KIND.publisher);
+    this.id = this.engine.context.entityIds.allocate(ENTITY_KIND.publisher);
   }
 
   createDataWriter<T, Key>(
@@ -58,6 +58,12 @@ export class Publisher extends QosSource<PublisherListener> {
   async waitForAcknowledgments(options: WaitOptions = {}): Promise<void> {
     this.checkOpen();
     await Promise.all(this.writers.map((writer) => writer.waitForAcknowledgments(options)));
+  }
+
+  /** @internal */
+  protected override async shutDown(): Promise<void> {
+    await super.shutDown();
+    this.engine.context.entityIds.release(this.id);
   }
 
   private get writers(): DataWriter[] {

@@ -28,7 +28,7 @@ export class Subscriber extends QosSource<SubscriberListener> {
   constructor(participant: DomainParticipant, options: EntityOptions<SubscriberListener>) {
     checkEntityOptions(options);
     super(participant, "the subscriber", options);
-    this.id = this.engine.protocol.newEntityId(ENTITY_KIND.subscriber);
+    this.id = this.engine.context.entityIds.allocate(ENTITY_KIND.subscriber);
   }
 
   createDataReader<T, Key>(
@@ -81,6 +81,12 @@ export class Subscriber extends QosSource<SubscriberListener> {
         if (reader.changed.has("dataAvailable") && !reader.isClosed) reader.tellListener("dataAvailable");
     }
     for (const reader of readers) reader.changes.notify();
+  }
+
+  /** @internal */
+  protected override async shutDown(): Promise<void> {
+    await super.shutDown();
+    this.engine.context.entityIds.release(this.id);
   }
 
   private get readers(): DataReader[] {

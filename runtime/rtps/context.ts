@@ -1,3 +1,4 @@
+import { EntityIds } from "./entity-ids.js";
 import type { Guid, GuidPrefix } from "./guid.js";
 import { Postbox } from "./messages/postbox.js";
 import type { Network } from "./network.js";
@@ -30,7 +31,8 @@ export interface Counters {
 export type Trouble =
   | { readonly kind: "malformed-datagram"; readonly sender: string; readonly reason: string }
   | { readonly kind: "limit-reached"; readonly limit: keyof Limits; readonly remote: Guid }
-  | { readonly kind: "unreachable-participant"; readonly remote: Guid; readonly sender: string };
+  | { readonly kind: "unreachable-participant"; readonly remote: Guid; readonly sender: string }
+  | { readonly kind: "participant-moved"; readonly remote: Guid; readonly address: string };
 
 /** What all the parts of one participant's protocol share. */
 export class Context {
@@ -40,6 +42,7 @@ export class Context {
   readonly report: (trouble: Trouble) => void;
   readonly schedule = new Schedule();
   readonly postbox: Postbox;
+  readonly entityIds = new EntityIds();
   readonly counters: Counters = {
     datagramsReceived: 0,
     datagramsSent: 0,
@@ -50,13 +53,16 @@ export class Context {
   };
   /** Counts against `maxReassemblyBytes`. */
   reassemblyBytes = 0;
+  /** Where counts, and the numbers of probes, start for a new peer. */
+  highestCount = 0;
+  highestProbe = 0;
 
   constructor(prefix: GuidPrefix, network: Network, limits: Limits, report: (trouble: Trouble) => void) {
     this.prefix = prefix;
     this.network = network;
     this.limits = limits;
     this.report = report;
-    this.postbox = new Postbox(prefix, this.counters);
+    this.postbox = new Postbox(prefix, this.counters, this.schedule);
   }
 
   reportMalformed(sender: string, { message }: Error): void {

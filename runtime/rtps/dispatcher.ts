@@ -6,6 +6,7 @@ import {
   guidOf,
   isBuiltIn,
   PARTICIPANT_ANNOUNCER,
+  PARTICIPANT_MESSAGE_WRITER,
   UNKNOWN_ENTITY,
 } from "./guid.js";
 import { Malformed, type NumberSet } from "./messages/layout.js";
@@ -16,7 +17,7 @@ import {
   type SubmessageHandler,
 } from "./messages/parse-message.js";
 import type { Peer } from "./peer.js";
-import type { ReaderProxy } from "./reliability/reader-proxy.js";
+import { ReliableReaderProxy } from "./reliability/reliable-reader-proxy.js";
 import type { WriterProxy } from "./reliability/writer-proxy.js";
 import type { Writer } from "./reliability/writer.js";
 
@@ -34,6 +35,7 @@ const NOBODY: readonly WriterProxy[] = [];
 export class Dispatcher implements SubmessageHandler {
   private readonly context: Context;
   private readonly directory: Directory;
+  private isKept = false;
   private sender = "";
   private prefix = "";
   private peer: Peer | undefined = undefined;
@@ -43,36 +45,53 @@ export class Dispatcher implements SubmessageHandler {
     this.directory = directory;
   }
 
-  receive(datagram: Uint8Array, sender: string): void {
+  /** Returns true if anything may still refer to the bytes. */
+  receive(datagram: Uint8Array, sender: string): boolean {
     const { context } = this;
     context.counters.datagramsReceived++;
     this.sender = sender;
+    this.isKept = false;
     try {
       parseMessage(datagram, context.prefix, context.timestamp, this);
     } catch (error) {
       if (!(error instanceof Malformed)) throw error;
       context.reportMalformed(sender, error);
     }
+    this.peer?.path.release();
+    this.peer = undefined;
+    this.prefix = "";
+    return this.isKept;
   }
 
   source(prefix: GuidPrefix): void {
+    // The header's is the sender. Any later one is a participant whose submessages it relays.
+    const isSender = this.prefix === "";
+    this.peer?.path.release();
     this.prefix = prefix;
     this.peer = this.directory.peer(prefix);
-    this.peer?.hear(false);
+    this.peer?.path.hold();
+    if (isSender) this.peer?.hearFrom(this.sender);
+    else this.peer?.hear(false);
   }
 
   data(reader: EntityId, writer: EntityId, change: Change): void {
+    this.isKept = true;
     if (writer === PARTICIPANT_ANNOUNCER) {
+      this.peer?.path.release();
       this.directory.announcement(this.prefix, this.sender, change);
       this.peer = this.directory.peer(this.prefix);
-    } else for (const proxy of this.route(reader, writer)) proxy.onData(change);
+    } else for (const proxy of this.route(reader, writer, change)) proxy.onData(change);
   }
 
   dataFrag(reader: EntityId, writer: EntityId, part: Change, place: FragmentPlace): void {
-    for (const proxy of this.route(reader, writer)) proxy.onDataFrag(part, place);
+    // The key hash is a view, and a fragment is copied.
+    if (part.inlineQos?.keyHash !== undefined) part.inlineQos.keyHash = part.inlineQos.keyHash.slice();
+    for (const proxy of this.route(reader, writer, part)) proxy.onDataFrag(part, place);
   }
 
   heartbeat(reader: EntityId, writer: EntityId, heartbeat: Heartbeat): void {
+    if (writer === PARTICIPANT_MESSAGE_WRITER && this.isSourceNative)
+      this.peer?.discoveryOutbox.receipt(heartbeat.last, this.peer.received);
     for (const proxy of this.proxiesOf(reader, writer)) proxy.onHeartbeat(heartbeat);
   }
 
@@ -85,27 +104,42 @@ export class Dispatcher implements SubmessageHandler {
   }
 
   ackNack(reader: EntityId, writer: EntityId, missing: NumberSet, count: number, isFinal: boolean): void {
-    this.readerOf(reader, writer)?.onAckNack(missing, count, isFinal);
+    const proxy = this.readerOf(reader, writer);
+    if (writer === PARTICIPANT_MESSAGE_WRITER)
+      this.peer?.onMessageAckNack(missing.base, missing.members.length > 0);
+    else proxy?.onAckNack(missing, count, isFinal);
   }
 
   nackFrag(reader: EntityId, writer: EntityId, sequence: number, missing: NumberSet): void {
     this.readerOf(reader, writer)?.onNackFrag(sequence, missing);
   }
 
-  private readerOf(reader: EntityId, writer: EntityId): ReaderProxy | undefined {
-    return this.directory.writer(writer)?.reader(guidOf(this.prefix, reader));
+  get isSourceNative(): boolean {
+    return this.peer?.traits.isNative === true;
+  }
+
+  receipt(probe: number, received: number): void {
+    if (this.peer?.path.echo !== "none") this.peer?.path.onEcho(probe, received);
+  }
+
+  private readerOf(reader: EntityId, writer: EntityId): ReliableReaderProxy | undefined {
+    if (this.peer !== undefined) this.peer.hasAnswered = true;
+    const proxy = this.directory.writer(writer)?.reader(guidOf(this.prefix, reader));
+    return proxy instanceof ReliableReaderProxy ? proxy : undefined;
   }
 
   private proxiesOf(reader: EntityId, writer: EntityId): readonly WriterProxy[] {
+    if (this.peer !== undefined) this.peer.hasAnswered = true;
     const all = this.peer?.writers.get(writer) ?? NOBODY;
     const isForAll = reader === UNKNOWN_ENTITY || (all.length === 1 && all[0]?.readerId === reader);
     return isForAll ? all : all.filter(({ readerId }) => readerId === reader);
   }
 
   /** Like `proxiesOf`, for a submessage with data. */
-  private route(reader: EntityId, writer: EntityId): readonly WriterProxy[] {
+  private route(reader: EntityId, writer: EntityId, { payload }: Change): readonly WriterProxy[] {
     let proxies = this.proxiesOf(reader, writer);
     if (isBuiltIn(writer)) return proxies;
+    if (this.peer !== undefined && payload !== undefined) this.peer.received += payload.length;
     if (proxies.length === 0) proxies = this.directory.adopt(this.prefix, writer) ?? NOBODY;
     if (proxies.length === 0) this.context.counters.packetsOrphaned++;
     else this.context.counters.packetsRouted++;

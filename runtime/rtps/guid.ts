@@ -11,6 +11,8 @@ export const UNKNOWN_ENTITY = 0;
 export const PARTICIPANT = 0x1c1;
 export const PARTICIPANT_ANNOUNCER = 0x100c2;
 export const PARTICIPANT_DETECTOR = 0x100c7;
+export const PARTICIPANT_MESSAGE_WRITER = 0x200c2;
+export const PARTICIPANT_MESSAGE_READER = 0x200c7;
 
 export const ENTITY_KIND = {
   keyedWriter: 0x02,

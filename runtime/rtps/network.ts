@@ -7,26 +7,6 @@ export interface Locator {
   readonly address: string;
 }
 
-/** The way to one locator. */
-export interface Route {
-  /** The same for routes to the same place, and fit to show to a person. */
-  readonly name: string;
-  /** At least 8 KiB. */
-  readonly largestDatagram: number;
-  /** Returns true if it still needs the bytes, which must then never be changed. */
-  send(datagram: Uint8Array): boolean;
-}
-
-/** All that the protocol knows of the transports. */
-export interface Network {
-  readonly unicastLocators: readonly Locator[];
-  readonly multicastLocators: readonly Locator[];
-  /** Sends to wherever participants that we do not know yet may listen. The bytes never change afterwards. */
-  announce(datagram: Uint8Array): void;
-  /** The best way to one of some locators, if any can be reached. `sender` is the address that they came from. */
-  route(locators: readonly Locator[], sender: string): Route | undefined;
-}
-
 /** The bytes of RTPS that a datagram may hold, from the smallest bound to the largest. */
 export interface DatagramSizes {
   /** Gets through as one packet, whatever lies on the way. */
@@ -35,4 +15,40 @@ export interface DatagramSizes {
   readonly packet: number;
   /** Can be sent at all. At least 8 KiB. */
   readonly largest: number;
+}
+
+/** The way to one locator. */
+export interface Route {
+  /** The same for routes to the same place, and fit to show to a person. */
+  readonly name: string;
+  /** The `sender` of the datagrams that come from there. */
+  readonly host: string;
+  readonly isSameHost: boolean;
+  /** False for a guess, such as the address that the locators came from. */
+  readonly isAnnounced: boolean;
+  readonly sizes: DatagramSizes;
+  /** Those of our locators that lead back. */
+  readonly returnLocators: readonly Locator[];
+  /** Returns true if it still needs the bytes, which must then never be changed. */
+  send(datagram: Uint8Array): boolean;
+}
+
+/** All that the protocol knows of the transports. The locators change as the host's addresses do. */
+export interface Network {
+  readonly unicastLocators: readonly Locator[];
+  readonly multicastLocators: readonly Locator[];
+  /** Sends to wherever participants that we do not know yet may listen, naming the locators that lead back from there. */
+  announce(datagramWith: (returnLocators: readonly Locator[]) => Uint8Array): void;
+  /** The ways to some locators, best first. `sender` is the address that they came from. */
+  routes(locators: readonly Locator[], sender: string, isKnownToBeLocal?: boolean): Route[];
+}
+
+export function uniformSizes(size: number): DatagramSizes {
+  return { base: size, packet: size, largest: size };
+}
+
+/** A route that never leaves this process. */
+export function internalRoute(name: string, size: number, send: Route["send"]): Route {
+  const sizes = uniformSizes(size);
+  return { name, host: name, isSameHost: true, isAnnounced: true, sizes, returnLocators: [], send };
 }

@@ -6,7 +6,7 @@ import { type ParticipantData, participantData } from "./discovery/participant-d
 import { ParticipantDiscovery, type PeerObserver } from "./discovery/participant-discovery.js";
 import { type Directory, Dispatcher } from "./dispatcher.js";
 import { type EntityId, guidOf, OUR_PROTOCOL, OUR_VENDOR, PARTICIPANT } from "./guid.js";
-import type { Route } from "./network.js";
+import { internalRoute, type Route } from "./network.js";
 import { Peer } from "./peer.js";
 import type { Writer } from "./reliability/writer.js";
 
@@ -32,22 +32,19 @@ export class Protocol {
   private readonly channels: Channel[] = [];
   private readonly dispatcher: Dispatcher;
   private localDatagrams: Uint8Array[] = [];
-  private lastEntityKey = 0;
   private isReceiving = false;
 
   constructor(context: Context, identity: Identity, observer: ProtocolObserver) {
     this.context = context;
-    const { unicastLocators, multicastLocators } = context.network;
     const own: ParticipantData = {
       ...participantData(guidOf(context.prefix, PARTICIPANT), identity.domainId),
       ...identity,
       vendorId: OUR_VENDOR,
       protocolVersion: OUR_PROTOCOL,
       builtInEndpoints: SPDP_ENDPOINTS,
-      discoveryLocators: [...unicastLocators],
-      multicastLocators: [...multicastLocators],
+      isNative: true,
     };
-    this.self = new Peer(context, own, this.localRoute(), LOCAL);
+    this.self = new Peer(context, own, [this.localRoute()]);
     this.endpoints = new EndpointDiscovery(context, this.self, observer);
     this.register(CHANNELS.publications, this.endpoints.channels.writer);
     this.register(CHANNELS.subscriptions, this.endpoints.channels.reader);
@@ -78,19 +75,25 @@ export class Protocol {
   }
 
   announce(changes: Partial<Identity> = {}): void {
-    this.self.data = { ...this.self.data, ...changes };
-    this.participants.announce({ ...this.self.data, defaultLocators: this.self.data.discoveryLocators });
+    const multicastLocators = [...this.context.network.multicastLocators];
+    this.self.data = { ...this.self.data, ...changes, multicastLocators };
+    this.participants.announcer.announce(this.self.data);
   }
 
-  newEntityId(kind: number): EntityId {
-    return ++this.lastEntityKey * 256 + kind;
+  /** The host's addresses, or what the transports can send, have changed. */
+  reviewRoutes(hasLostAddress: boolean): void {
+    const { peers, announcer } = this.participants;
+    for (const peer of peers.values()) peer.reroute();
+    if (announcer.isAnnouncing) this.announce();
+    if (hasLostAddress) for (const peer of peers.values()) peer.doubtReturnRoute();
   }
 
-  /** `sender` is the address that the datagram came from. The bytes must not change afterwards. */
-  receive(datagram: Uint8Array, sender: string): void {
+  /** `sender` is the address that the datagram came from. Returns true if it still needs the bytes, which must then never be changed. */
+  receive(datagram: Uint8Array, sender: string): boolean {
     this.isReceiving = true;
-    this.dispatcher.receive(datagram, sender);
+    const isKept = this.dispatcher.receive(datagram, sender);
     this.isReceiving = false;
+    return isKept;
   }
 
   /** Sends all that is waiting, and delivers what is for this participant. Returns true if that may have led to more. */
@@ -125,6 +128,6 @@ export class Protocol {
       this.localDatagrams.push(datagram.slice());
       return false;
     };
-    return { name: LOCAL, largestDatagram: 65_000, send };
+    return internalRoute(LOCAL, 65_000, send);
   }
 }

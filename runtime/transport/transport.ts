@@ -1,14 +1,22 @@
-import type { Network } from "../rtps/network.js";
+import type { Locator, Network } from "../rtps/network.js";
 
 /** What a participant gives a transport that it opens. */
 export interface TransportHost {
   readonly domainId: number;
   /** 24 hex digits that no other participant has. */
   readonly prefix: string;
-  /** The bytes must not change afterwards. */
-  receive(datagram: Uint8Array, sender: string): void;
+  /** Returns true if it still needs the bytes, which must then never be changed. */
+  receive(datagram: Uint8Array, sender: string): boolean;
   /** Something could not be sent or received, and the transport carries on. */
   report(fault: TransportFault): void;
+  /** Its locators or its routes are no longer what they were. */
+  changed(change: NetworkChange): void;
+}
+
+export interface NetworkChange {
+  /** All that the host has now, if they have changed. */
+  readonly addresses?: readonly string[];
+  readonly hasLostAddress: boolean;
 }
 
 export interface TransportFault {
@@ -38,14 +46,26 @@ export class TransportSetupError extends Error {}
 
 /** Several links as one. Where a peer can be reached through more than one, the first wins. */
 export function joinLinks(links: readonly Link[]): Link {
+  if (links.length === 1) return links[0] as Link;
+  /** A peer that is found through one must learn of the others. */
+  const withOthers = (link: Link, own: readonly Locator[]): Locator[] =>
+    links.flatMap((other) => (other === link ? own : other.unicastLocators));
   return {
-    unicastLocators: links.flatMap((link) => link.unicastLocators),
-    multicastLocators: links.flatMap((link) => link.multicastLocators),
-    announce(datagram): void {
-      for (const link of links) link.announce(datagram);
+    get unicastLocators(): Locator[] {
+      return links.flatMap((link) => link.unicastLocators);
     },
-    route: (locators, sender) =>
-      links.map((link) => link.route(locators, sender)).find((route) => route !== undefined),
+    get multicastLocators(): Locator[] {
+      return links.flatMap((link) => link.multicastLocators);
+    },
+    announce(datagramWith): void {
+      for (const link of links) link.announce((own) => datagramWith(withOthers(link, own)));
+    },
+    routes: (...query) =>
+      links.flatMap((link) =>
+        link
+          .routes(...query)
+          .map((route) => ({ ...route, returnLocators: withOthers(link, route.returnLocators) })),
+      ),
     async close(): Promise<void> {
       await Promise.all(links.map((link) => link.close()));
     },

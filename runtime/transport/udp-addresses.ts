@@ -1,5 +1,3 @@
-import { lookup } from "node:dns/promises";
-import os from "node:os";
 import type { Locator } from "../rtps/network.js";
 import { TransportSetupError } from "./transport.js";
 
@@ -17,6 +15,7 @@ export interface Place {
 }
 
 export interface Interface {
+  readonly name: string;
   readonly address: string;
   readonly netmask: string;
 }
@@ -54,37 +53,21 @@ export function isOnSubnet(address: string, { address: own, netmask }: Interface
   return ((bits(address) ^ bits(own)) & bits(netmask)) === 0;
 }
 
-/** The interfaces of these names or addresses. By default, all but loopback, or loopback on a host that has no other. */
-export function chooseInterfaces(wanted: readonly string[] | undefined, localhostOnly: boolean): Interface[] {
-  const loopback = { address: LOOPBACK, netmask: "255.0.0.0" };
-  if (localhostOnly) return [loopback];
-  const all = Object.entries(os.networkInterfaces()).flatMap(([name, addresses = []]) =>
-    addresses.filter(({ family }) => family === "IPv4").map((entry) => ({ name, ...entry })),
-  );
-  if (wanted === undefined || wanted.length === 0) {
-    const external = all.filter(({ internal }) => !internal);
-    return external.length > 0 ? external : [loopback];
-  }
-  return wanted.flatMap((name) => {
-    const found = all.filter((entry) => entry.name === name || entry.address === name);
-    if (found.length > 0) return found;
-    const known = all.map((entry) => `${entry.name} (${entry.address})`).join(", ");
-    throw new TransportSetupError(
-      `no interface with an IPv4 address is called "${name}"; there are: ${known}`,
-    );
-  });
+/** Where to announce ourselves on a host that is named without a port. */
+export function usualPlaces(address: string, domainId: number): Place[] {
+  return Array.from({ length: PORTS_TRIED }, (_, index) => ({
+    address,
+    port: unicastPort(domainId, index),
+  })).filter(({ port }) => port < 65536);
 }
 
-/** Where to announce ourselves to a peer that is given as `host` or `host:port`. */
-export async function resolvePeer(peer: string, domainId: number, localhostOnly: boolean): Promise<Place[]> {
+/** Takes apart a peer that is given as `host` or `host:port`. */
+export function parsePeer(peer: string): { host: string; port: number | undefined } {
   const [, host, port] = /^([^:\s]+)(?::(\d{1,5}))?$/.exec(peer) ?? [];
   if (host === undefined || Number(port) > 65535 || Number(port) === 0)
     throw new TransportSetupError(`the peer "${peer}" is not a host, or a host and a port`);
-  // Even asking a name server would send a datagram elsewhere.
-  if (localhostOnly && host !== "localhost" && !/^127(\.\d+){3}$/.test(host)) return [];
-  const { address } = await lookup(host === "localhost" ? LOOPBACK : host, 4).catch((error: Error) => {
-    throw new TransportSetupError(`cannot find the peer "${peer}": ${error.message}`);
-  });
-  if (port !== undefined) return [{ address, port: Number(port) }];
-  return Array.from({ length: PORTS_TRIED }, (_, index) => ({ address, port: unicastPort(domainId, index) }));
+  return {
+    host: host === "localhost" ? LOOPBACK : host,
+    port: port === undefined ? undefined : Number(port),
+  };
 }

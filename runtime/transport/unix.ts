@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Locator, Route } from "../rtps/network.js";
+import { type Locator, type Route, uniformSizes } from "../rtps/network.js";
 import { type Libc, libc, type Poll } from "./native/libc.js";
 import { type Link, type Transport, type TransportHost, TransportSetupError } from "./transport.js";
 import { ABSTRACT_NAMESPACE, directoryNamespace, type Namespace } from "./unix-addresses.js";
@@ -19,6 +19,8 @@ export interface UnixOptions {
 const KIND = 0x81000001;
 /** ZeroDDS has used both. */
 const KINDS = [KIND, 0x01f00002];
+/** Datagrams do not tell which socket they came from. */
+const SENDER = "unix";
 const LARGEST_SENT = 65_000;
 const LARGEST_RECEIVED = 65_536;
 const MSG_TRUNC = 0x20;
@@ -81,7 +83,8 @@ class UnixLink implements Link {
     this.poll = this.libc.poll(this.fd, "readable", () => this.receive());
   }
 
-  announce(datagram: Uint8Array): void {
+  announce(datagramWith: (returnLocators: readonly Locator[]) => Uint8Array): void {
+    const datagram = datagramWith(this.unicastLocators);
     this.now = Date.now();
     for (const [address, connection] of this.connections) {
       if (this.now - connection.lastUsed > IDLE_MS && this.connections.delete(address)) connection.close();
@@ -94,17 +97,27 @@ class UnixLink implements Link {
   }
 
   /** A peer on another host, or with another directory, may announce such a locator too. */
-  route(locators: readonly Locator[]): Route | undefined {
+  routes(locators: readonly Locator[]): Route[] {
     const address = locators.find(
       ({ kind, address: offered }) =>
         KINDS.includes(kind) && this.connectionTo(offered).connect() === undefined,
     )?.address;
-    if (address === undefined) return undefined;
+    if (address === undefined) return [];
     const send = (datagram: Uint8Array): boolean => {
       if (this.isOpen) this.connectionTo(address).send(datagram);
       return false;
     };
-    return { name: this.names.nameOf(address), largestDatagram: LARGEST_SENT, send };
+    return [
+      {
+        name: this.names.nameOf(address),
+        host: SENDER,
+        isSameHost: true,
+        isAnnounced: true,
+        sizes: uniformSizes(LARGEST_SENT),
+        returnLocators: this.unicastLocators,
+        send,
+      },
+    ];
   }
 
   async close(): Promise<void> {
@@ -167,7 +180,7 @@ class UnixLink implements Link {
       const length = this.libc.recv(this.fd, scratch, scratch.length, MSG_TRUNC);
       if (length < 0) return;
       if (length > scratch.length) this.report(this.address, "EMSGSIZE");
-      else this.host.receive(Buffer.from(scratch.subarray(0, length)), "unix");
+      else this.host.receive(Buffer.from(scratch.subarray(0, length)), SENDER);
     }
   }
 }

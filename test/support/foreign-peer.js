@@ -11,8 +11,8 @@ export class ForeignPeer {
   #sequences = {};
 
   constructor(net, target, { little = true, vendor = "01ff" } = {}) {
-    Object.assign(this, { net, little, vendor, target: net.portOf(target) });
-    this.locator = net.listen({ receive: (datagram) => this.received.push(Buffer.from(datagram)) });
+    Object.assign(this, { net, little, vendor, target });
+    this.socket = net.listen((datagram) => this.received.push(Buffer.from(datagram)));
   }
 
   number(size, value) {
@@ -104,7 +104,7 @@ export class ForeignPeer {
   }
 
   sendRaw(datagram) {
-    this.net.send(datagram, this.locator.port, this.target);
+    this.socket.send(datagram, this.target);
     return this.net.run(1);
   }
 
@@ -114,10 +114,11 @@ export class ForeignPeer {
   }
 
   participant({ lease = [10, 0], more = [] } = {}) {
-    const locator = (kind, port) => Buffer.concat([this.words(kind, port), Buffer.alloc(16)]);
+    const locator = (kind, port) =>
+      Buffer.concat([this.words(kind, port), Buffer.alloc(12), Buffer.from(this.socket.address.split("."))]);
     const locators = [0x32, 0x31].flatMap((id) => [
       [id, locator(16, 99)],
-      [id, locator(this.locator.kind, this.locator.port)],
+      [id, locator(1, this.socket.port)],
     ]);
     return this.discoveryData(
       "000100c2",

@@ -1,10 +1,12 @@
-// An in-memory network with a virtual clock, for participants that run through the public API.
+// An in-memory IP network with a virtual clock. Participants run through the public API and the real UDP transport.
 
 import { DomainParticipant } from "idl2ts/dds";
 import { onTestFinished } from "vitest";
+import { UdpLink } from "../../dist/runtime/transport/udp-link.js";
+import { SimulatedHost } from "./simulated-host.js";
 
-const KIND = 0x7fff0001;
 const START = Date.UTC(2030, 0);
+const PLAYED_PORT = 7000;
 
 /** Numbers from 0 up to 1 that depend only on the seed. */
 export function randomFrom(seed) {
@@ -19,15 +21,24 @@ export function randomFrom(seed) {
 
 export class Simulation {
   now = 0;
-  /** Chances for each datagram, and the range of its delay in milliseconds. */
+  /** Chances for each IP packet, and the range of its delay in milliseconds. A range reorders them. */
   loss = 0;
-  duplication = 0;
   delay = [0.1, 0.1];
-  /** Called with each datagram and the ports of its sender and receiver. False drops it, and bytes replace it. */
+  /** The chance for each datagram. */
+  duplication = 0;
+  /** Of each interface: Mbit/s, the bytes that may wait to leave, and the MTU of those that are made from now on. */
+  mbit = Infinity;
+  queue = 500_000;
+  mtu = 1500;
+  /** Larger packets vanish on the way, as in a tunnel whose ICMP is filtered. */
+  pathMtu = Infinity;
+  /** As some firewalls do. */
+  dropsFragments = false;
+  /** Called with each datagram and the numbers of the two hosts. False drops it, and bytes replace it. */
   intercept = () => true;
-  #hosts = new Map();
-  #isolated = new Set();
-  #ports = new Map();
+  hosts = [];
+  #hostsByPrefix = new Map();
+  /** The next is the last. */
   #tasks = [];
   #turns = 0;
 
@@ -35,84 +46,73 @@ export class Simulation {
     this.random = randomFrom(seed);
   }
 
-  #at(time, run) {
+  at(time, run) {
     const task = { time, run };
-    this.#tasks.splice(this.#tasks.findLastIndex((other) => other.time <= time) + 1, 0, task);
-    return () => (task.run = () => {});
+    let [low, high] = [0, this.#tasks.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (this.#tasks[middle].time > time) low = middle + 1;
+      else high = middle;
+    }
+    this.#tasks.splice(low, 0, task);
+    return () => (task.run = undefined);
   }
 
   #clock = {
     now: () => this.now,
     epoch: () => START,
-    after: (delay, run) => this.#at(this.now + delay, run),
+    // Node's timers count whole milliseconds.
+    after: (delay, run) => this.at(this.now + Math.ceil(delay), run),
     nextTurn: (run) => {
       this.#turns++;
       setImmediate(() => (this.#turns--, run()));
     },
   };
 
-  /** Sends bytes as if from a port. */
-  send(datagram, from, to) {
-    const verdict =
-      this.#isolated.has(from) || this.#isolated.has(to) ? false : this.intercept(datagram, from, to);
-    if (verdict === false || this.random() < this.loss) return;
-    const [least, most] = this.delay;
-    for (let copies = this.random() < this.duplication ? 2 : 1; copies > 0; copies--) {
-      const bytes = Uint8Array.from(verdict instanceof Uint8Array ? verdict : datagram);
-      this.#at(this.now + least + this.random() * (most - least), () =>
-        this.#hosts.get(to)?.receive(bytes, `port ${from}`),
-      );
-    }
+  /** A new host, with addresses by the names of their interfaces. Those of one /24 share a link. */
+  host(addresses = { eth0: `10.0.0.${this.hosts.length + 1}` }) {
+    const host = new SimulatedHost(this, this.hosts.length + 1);
+    for (const [name, address] of Object.entries(addresses)) host.addAddress(name, address);
+    this.hosts.push(host);
+    return host;
   }
 
-  /** Takes datagrams at a new port, for a test that plays a peer itself. */
-  listen(host) {
-    const port = this.#hosts.size + 1;
-    this.#hosts.set(port, host);
-    return { kind: KIND, port, address: "0".repeat(32) };
+  /** Takes datagrams on a new host, for a test that plays a peer itself. */
+  listen(receive) {
+    const host = this.host();
+    const socket = host.open("0.0.0.0", PLAYED_PORT);
+    socket.listen(receive);
+    const send = (datagram, participant) =>
+      socket.send(datagram, 7410, this.hostOf(participant).interfaces()[1].address);
+    return { address: host.interfaces()[1].address, port: PLAYED_PORT, send };
   }
 
-  #open(host) {
-    const locator = this.listen(host);
-    const from = locator.port;
-    this.#ports.set(host.prefix, from);
-    return {
-      unicastLocators: [locator],
-      multicastLocators: [],
-      announce: (datagram) => [...this.#hosts.keys()].forEach((to) => this.send(datagram, from, to)),
-      route: (locators) => {
-        const to = locators.find(({ kind }) => kind === KIND)?.port || undefined;
-        return (
-          to && {
-            name: `port ${to}`,
-            largestDatagram: 14_720,
-            send: (datagram) => Boolean(this.send(datagram, from, to)),
-          }
-        );
-      },
-      close: async () => void this.#hosts.set(from, undefined),
-    };
+  hostOf(participant) {
+    return this.#hostsByPrefix.get(participant.guid.slice(0, 24));
   }
 
-  portOf(participant) {
-    return this.#ports.get(participant.guid.slice(0, 24));
-  }
-
-  /** Cuts a participant off, or with `false` connects it again. */
+  /** Cuts a participant's host off, or with `false` connects it again. */
   isolate(participant, isIsolated = true) {
-    this.#isolated[isIsolated ? "add" : "delete"](this.portOf(participant));
+    this.hostOf(participant).isIsolated = isIsolated;
   }
 
-  /** The options that put a participant on this network. */
-  get settings() {
-    return {
-      transports: [{ name: "simulation", open: async (host) => this.#open(host) }],
-      clock: this.#clock,
+  /** The options that put a participant on this network: on a host of its own, unless one is given. */
+  settingsFor({ host: given, ...options } = {}) {
+    const open = (participant) => {
+      const host = given ?? this.host();
+      this.#hostsByPrefix.set(participant.prefix, host);
+      const settings = { localhostOnly: false, interfaces: [], peers: [], multicast: true, ...options };
+      return UdpLink.open(settings, participant, host);
     };
+    return { transports: [{ name: "simulation", open }], clock: this.#clock };
   }
 
-  async participant(options) {
-    const participant = await DomainParticipant.create({ ...options, ...this.settings });
+  get settings() {
+    return this.settingsFor();
+  }
+
+  async participant({ host, udp, ...options } = {}) {
+    const participant = await DomainParticipant.create({ ...options, ...this.settingsFor({ host, ...udp }) });
     onTestFinished(() => this.finish(participant.close()));
     return participant;
   }
@@ -125,8 +125,9 @@ export class Simulation {
       do await new Promise(setImmediate);
       while (this.#turns > 0);
       if (isDone()) return;
-      if (!(this.#tasks[0]?.time <= end)) break;
-      const { time, run } = this.#tasks.shift();
+      while (this.#tasks.length > 0 && this.#tasks.at(-1).run === undefined) this.#tasks.pop();
+      if (!(this.#tasks.at(-1)?.time <= end)) break;
+      const { time, run } = this.#tasks.pop();
       this.now = Math.max(this.now, time);
       run();
     }
@@ -144,6 +145,6 @@ export class Simulation {
   }
 
   sleep(duration) {
-    return new Promise((resolve) => this.#at(this.now + duration, resolve));
+    return new Promise((resolve) => this.at(this.now + duration, resolve));
   }
 }

@@ -2,7 +2,7 @@ import { Context, type Limits } from "../../rtps/context.js";
 import type { GuidPrefix } from "../../rtps/guid.js";
 import { type Identity, Protocol } from "../../rtps/protocol.js";
 import type { WriterProxy } from "../../rtps/reliability/writer-proxy.js";
-import type { Link } from "../../transport/transport.js";
+import type { Link, NetworkChange } from "../../transport/transport.js";
 import { messageOf } from "../error.js";
 import type { EventDetails, EventSubscription } from "../events.js";
 import { Notifier } from "../waiting.js";
@@ -78,9 +78,16 @@ export class Engine {
     this.turns.timer(0, () => this.protocol.announce());
   }
 
-  receive(datagram: Uint8Array, sender: string): void {
+  receive(datagram: Uint8Array, sender: string): boolean {
     if (debug.enabled) dump(`received from ${sender}`, datagram);
-    this.turns.receive(datagram, sender);
+    return this.turns.receive(datagram, sender);
+  }
+
+  onNetworkChange({ addresses, hasLostAddress }: NetworkChange): void {
+    this.turns.timer(0, () => {
+      if (addresses !== undefined) this.emit({ kind: "addresses-changed", addresses });
+      this.protocol.reviewRoutes(hasLostAddress);
+    });
   }
 
   emit(details: EventDetails): void {

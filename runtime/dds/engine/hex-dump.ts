@@ -24,19 +24,26 @@ export function dump(heading: string, datagram: Uint8Array): void {
 export function dumping(network: Network): Network {
   if (!debug.enabled) return network;
   return {
-    unicastLocators: network.unicastLocators,
-    multicastLocators: network.multicastLocators,
-    announce(datagram): void {
-      dump("announced", datagram);
-      network.announce(datagram);
+    get unicastLocators(): readonly Locator[] {
+      return network.unicastLocators;
     },
-    route(locators: readonly Locator[], sender: string): Route | undefined {
-      const route = network.route(locators, sender);
-      const send = (datagram: Uint8Array): boolean => {
-        dump(`sent to ${route?.name}`, datagram);
-        return route?.send(datagram) === true;
-      };
-      return route && { name: route.name, largestDatagram: route.largestDatagram, send };
+    get multicastLocators(): readonly Locator[] {
+      return network.multicastLocators;
     },
+    announce(datagramWith): void {
+      network.announce((locators) => {
+        const datagram = datagramWith(locators);
+        dump("announced", datagram);
+        return datagram;
+      });
+    },
+    routes: (...query): Route[] =>
+      network.routes(...query).map((route) => ({
+        ...route,
+        send(datagram): boolean {
+          dump(`sent to ${route.name}`, datagram);
+          return route.send(datagram);
+        },
+      })),
   };
 }

@@ -138,6 +138,6 @@ export class LivelinessMessages {
     };
     const change = new Change(ParticipantMessage.encode(message).slice(), timestamp);
     change.inlineQos = { keyHash: ParticipantMessage.keyHash(message) };
-    this.channel.publish(String(kind), change);
+    for (const peer of this.protocol.participants.peers.values()) peer.sendMessage(String(kind), change);
   }
 }

@@ -51,7 +51,10 @@ export class RawSubscription implements Local {
   }
 
   adopt(writer: Discovered): void {
-    this.follow(this.describe(ENTITY_KIND.reader, "", {}), writer);
+    const reader = this.describe(ENTITY_KIND.reader, "", {});
+    // It is never announced, so nobody else knows its id.
+    this.engine.context.entityIds.release(entityOf(reader.guid));
+    this.follow(reader, writer);
   }
 
   forget(guid: Guid): void {
@@ -71,14 +74,14 @@ export class RawSubscription implements Local {
   }
 
   private describe(kind: number, typeName: string, policies: Partial<AnnouncedQos>): EndpointData {
-    const { protocol, context } = this.engine;
+    const { context } = this.engine;
     const qos: AnnouncedQos = {
       ...defaultQos("reader"),
       history: "all",
       dataRepresentation: ["xcdr1", "xcdr2"],
       ...policies,
     };
-    const guid = guidOf(context.prefix, protocol.newEntityId(kind));
+    const guid = guidOf(context.prefix, context.entityIds.allocate(kind));
     return {
       guid,
       role: "reader",

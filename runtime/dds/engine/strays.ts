@@ -2,7 +2,7 @@ import type { Context } from "../../rtps/context.js";
 import type { EndpointData } from "../../rtps/discovery/endpoint-data.js";
 import { participantData } from "../../rtps/discovery/participant-data.js";
 import { type EntityId, type Guid, guidOf, type GuidPrefix, PARTICIPANT } from "../../rtps/guid.js";
-import type { Route } from "../../rtps/network.js";
+import { internalRoute } from "../../rtps/network.js";
 import { Peer } from "../../rtps/peer.js";
 import { defaultQos } from "../../rtps/qos.js";
 import type { WriterProxy } from "../../rtps/reliability/writer-proxy.js";
@@ -12,7 +12,7 @@ import type { Local, Matcher } from "./matcher.js";
 const MOST_STRAYS = 256;
 /** A stray has no lease, so it is dropped after this much silence. */
 const SILENCE_MS = 30_000;
-const NOWHERE: Route = { name: "nowhere", largestDatagram: 8192, send: () => false };
+const NOWHERE = internalRoute("nowhere", 8192, () => false);
 
 /** Binds writers that were never announced to the only topic that has readers. They are read as best-effort. */
 export class Strays {
@@ -46,7 +46,7 @@ export class Strays {
     const readers = this.matcher.allLocal().filter(({ role }) => role === "reader");
     const [topicName, another] = new Set(readers.map((reader) => reader.topicName));
     if (topicName === undefined || another !== undefined || this.bound.size >= MOST_STRAYS) return;
-    const peer = new Peer(this.context, participantData(guidOf(source, PARTICIPANT), 0), NOWHERE, "");
+    const peer = new Peer(this.context, participantData(guidOf(source, PARTICIPANT), 0), [NOWHERE]);
     const qos = { ...defaultQos("writer"), reliability: "best-effort" } as const;
     const data: EndpointData = {
       guid,

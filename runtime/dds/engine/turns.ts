@@ -5,6 +5,10 @@ import type { Clock, Timer } from "./clock.js";
 /** How long a loop of writes, or of listeners and local deliveries, may keep the event loop from its other work. */
 const LONGEST_TURN_MS = 1;
 
+/** A shorter datagram is a heartbeat or an answer, or the end of a train. */
+const LEAST_FRAGMENTS = 512;
+const LONGEST_PUT_OFF_MS = 2;
+
 const DONE: Promise<void> = Promise.resolve();
 
 /**
@@ -19,6 +23,7 @@ export class Turns {
   /** The end of the present turn is sure to come. */
   private isEnding = false;
   private hasSentInTurn = false;
+  private putOffUntil = Infinity;
   private isStopped = false;
   /** When the event loop last ran something of ours. */
   private loopSeenAt = -Infinity;
@@ -60,12 +65,18 @@ export class Turns {
     return () => alarm.cancel();
   };
 
-  receive(datagram: Uint8Array, sender: string): void {
-    if (this.isStopped) return;
+  receive(datagram: Uint8Array, sender: string): boolean {
+    if (this.isStopped) return false;
     this.loopSeenAt = this.tick();
     this.isEnding = true;
-    this.protocol.receive(datagram, sender);
-    this.end();
+    const isKept = this.protocol.receive(datagram, sender);
+    if (isKept || datagram.length < LEAST_FRAGMENTS || !this.putOffCallbacks()) this.end();
+    return isKept;
+  }
+
+  /** The callbacks of this turn must run before the next datagram is read, which could replace their samples. */
+  hurry(): void {
+    this.putOffUntil = -Infinity;
   }
 
   /**
@@ -98,6 +109,19 @@ export class Turns {
     this.cancelTimer?.();
   }
 
+  /** Fragments come in trains. One call for all the samples of a train costs less than one for each. */
+  private putOffCallbacks(): boolean {
+    if (this.callbacks.length === 0 || this.schedule.now >= this.putOffUntil || this.protocol.flush())
+      return false;
+    if (this.putOffUntil === Infinity) {
+      this.putOffUntil = this.schedule.now + LONGEST_PUT_OFF_MS;
+      this.clock.nextTurn(() => this.begin());
+    }
+    this.isEnding = false;
+    this.setTimer();
+    return true;
+  }
+
   private yieldTo(resolve: () => void): void {
     this.clock.nextTurn(() => {
       this.loopSeenAt = this.tick();
@@ -122,6 +146,7 @@ export class Turns {
       for (const callback of callbacks) callback();
       const mayHaveMore = !this.isStopped && this.protocol.flush();
       this.hasSentInTurn = false;
+      this.putOffUntil = Infinity;
       if (!mayHaveMore && this.callbacks.length === 0) break;
       if (this.tick() - started > LONGEST_TURN_MS) {
         this.clock.nextTurn(() => this.begin());

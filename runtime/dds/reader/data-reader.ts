@@ -1,4 +1,5 @@
 import type { ViewType } from "../../cdr/index.js";
+import type { Incarnation } from "../../rtps/discovery/incarnation.js";
 import type { Guid } from "../../rtps/guid.js";
 import { Segment } from "../../transport/shared-segment.js";
 import type { DiscoveredEndpoint } from "../discovered.js";
@@ -49,7 +50,7 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   /** @internal Data has come that neither listeners nor waiters have heard of. */
   hasUntoldData = false;
   private readonly groupsByInstance: boolean;
-  private readonly positions = new Map<Guid, number>();
+  private readonly positions = new Map<Guid, { next: number; incarnation: Incarnation }>();
   /** The rest of the engine does not care about the type. */
   private readonly untyped = this as unknown as DataReader;
 
@@ -213,6 +214,7 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
     this.changed.add("dataAvailable");
     subscriber.changed.add("dataOnReaders");
     if (this.hasUntoldData) return;
+    if (this.qos.history !== "all") this.engine.turns.hurry();
     this.hasUntoldData = true;
     subscriber.untold.push(this.untyped);
     subscriber.wake();
@@ -232,7 +234,9 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   /** @internal */
   protected attach(writer: Discovered): void {
     const { guid } = writer.data;
-    this.writers.set(guid, new MatchedWriter(this.untyped, writer, this.positions.get(guid)));
+    const position = this.positions.get(guid);
+    const resumeAt = position?.incarnation.hasEnded === false ? position.next : undefined;
+    this.writers.set(guid, new MatchedWriter(this.untyped, writer, resumeAt));
     this.positions.delete(guid);
   }
 
@@ -251,7 +255,7 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
     this.writers.delete(guid);
     // A durable reader needs the history again, to bring its instances back to life.
     if (this.qos.durability === "volatile" && writer.proxy.next > 1)
-      this.positions.set(guid, writer.proxy.next);
+      this.positions.set(guid, { next: writer.proxy.next, incarnation: writer.peer.incarnation });
     const [oldest = ""] = this.positions.keys();
     if (this.positions.size > MOST_REMEMBERED) this.positions.delete(oldest);
   }
@@ -271,7 +275,7 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   protected remarkOn({ data }: Discovered): string {
     const { proxy, received, lastFault } = this.writers.get(data.guid) as MatchedWriter;
     if (proxy.hasHeard === false && received === 0)
-      return `, but has never answered from ${proxy.remote.outbox.route.name}`;
+      return `, but has never answered from ${proxy.outbox.route.name}`;
     const { filtered, isBlocked } = this.intake;
     return [
       `, and ${received} of its samples have come`,

@@ -14,7 +14,7 @@ export function followWriter(
   sink: ChangeSink,
   resumeAt?: number,
 ): WriterProxy {
-  const remote = { guid: data.guid, peer, outbox: peer.outboxFor(data.locators) };
+  const remote = { guid: data.guid, peer };
   const readerId = entityOf(reader.guid);
   if (reader.qos.reliability !== "reliable" || data.qos.reliability !== "reliable")
     return new BestEffortWriterProxy(context, readerId, remote, sink);

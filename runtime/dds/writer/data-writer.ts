@@ -37,8 +37,9 @@ const IDENTITY: Rule = [
     Number.isSafeInteger((value as SampleIdentity).sequenceNumber),
 ];
 
-/** How long a closing writer waits for readers that acknowledge nothing more. */
+/** How long a closing writer waits for readers that get no further: so long, and so many probe timeouts. */
 const LINGER_MS = 1000;
+const LINGER_TIMEOUTS = 4;
 const DEFAULT_SLOTS = 8;
 
 /** Publishes the samples of one topic. Closing it first lets reliable readers catch up, for as long as they make headway. */
@@ -68,7 +69,7 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   write(sample: T, options?: WriteOptions): Promise<void> {
     try {
       const { topic, publication } = this;
-      const change = this.changeOf(topic.type.encode(sample, publication.encodeOptions), options);
+      const change = this.changeOf(publication.encode(sample), options);
       return publication.submit(topic.identify(sample), change, options);
     } catch (error) {
       return Promise.reject(asDdsError(error));
@@ -191,7 +192,6 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
     this.publication.writer.match({
       guid: data.guid,
       peer,
-      outbox: peer.outboxFor(data.locators),
       isReliable: reliability === "reliable",
       wantsHistory: durability !== "volatile",
     });
@@ -225,7 +225,7 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
     const { writer } = this.publication;
     const reader = writer.reader(data.guid);
     if (!reader?.remote.isReliable) return ", as best-effort";
-    if (!reader.hasAnswered) return `, but has never answered from ${reader.remote.outbox.route.name}`;
+    if (!reader.hasAnswered) return `, but has never answered from ${reader.outbox.route.name}`;
     return `, and has ${writer.lastSequence - reader.acknowledged} changes to acknowledge`;
   }
 
@@ -234,13 +234,20 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
     const { publication, changes, engine } = this;
     const { writer, backlog } = publication;
     const linger = async (): Promise<void> => {
-      const isDone = (): boolean => backlog.isEmpty && writer.acknowledged >= writer.lastSequence;
-      const headway = (): number => writer.readers.reduce((sum, reader) => sum + reader.acknowledged, 0);
+      const isDone = (): boolean =>
+        backlog.isEmpty && Math.min(writer.acknowledged, writer.sent) >= writer.lastSequence;
+      const headway = (): number => writer.readers.reduce((sum, reader) => sum + reader.headway, 0);
+      const slowest = (): number =>
+        writer.readers.reduce((most, { remote }) => Math.max(most, remote.peer.path.backoff(0)), 0);
       writer.requestAcknowledgments();
       for (let before = NaN; !isDone() && before !== headway();) {
         before = headway();
         await changes
-          .until(() => isDone() || undefined, { timeout: LINGER_MS }, engine.turns.timer)
+          .until(
+            () => isDone() || undefined,
+            { timeout: LINGER_MS + LINGER_TIMEOUTS * slowest() },
+            engine.turns.timer,
+          )
           .catch(() => {});
       }
     };

@@ -77,7 +77,7 @@ export class WriterHistory<Key> {
   addSample(instance: WriterInstance<Key>, change: Change): void {
     const { samples } = instance;
     if (this.countsByInstance) {
-      if (samples.length >= this.depth) this.writer.remove(samples.shift() as Change);
+      if (samples.length >= this.depth) this.writer.remove(samples.shift() as Change, true);
       samples.push(change);
     }
     if (instance.disposal !== undefined && this.depth !== Infinity) this.writer.remove(instance.disposal);

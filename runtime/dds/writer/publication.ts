@@ -10,6 +10,7 @@ import { tally } from "../statuses.js";
 import { Backlog } from "./backlog.js";
 import type { DataWriter, WriteOptions } from "./data-writer.js";
 import { WriterHistory, WriterInstance } from "./history.js";
+import { PayloadPool } from "./payload-pool.js";
 import { Tailoring } from "./tailoring.js";
 
 /** Takes a writer's changes from the call to the protocol: instances, waiting for room, coherent sets, deadline and liveliness. */
@@ -24,6 +25,8 @@ export class Publication<T, Key> {
   private readonly deadlines: Countdowns<WriterInstance<Key>>;
   private readonly liveliness: LivelinessWatch;
   private readonly leaveLiveliness: () => void;
+  /** A durable writer keeps its payloads. */
+  private readonly payloads: PayloadPool | undefined;
   private readonly isInGroup: boolean;
   private tailorsSamples = false;
   /** The sequence number that began the open coherent set. */
@@ -38,8 +41,11 @@ export class Publication<T, Key> {
     this.tailoring = new Tailoring(topic, this.encodeOptions);
     this.isInGroup = qos.presentation.accessScope === "group";
     this.backlog = new Backlog(turns.timer);
+    const payloads = (this.payloads =
+      qos.durability === "volatile" ? new PayloadPool(context.schedule) : undefined);
     this.writer = new Writer(context, entityOf(guid), qos.durability !== "volatile", {
       progress: (): void => this.progress(),
+      spent: (payload): void => payloads?.recycle(payload),
       stall: (remote, duration): void =>
         engine.emit({ kind: "stall", topicName: topic.name, local: guid, remote, duration }),
     });
@@ -51,6 +57,11 @@ export class Publication<T, Key> {
     });
     this.leaveLiveliness = engine.liveliness.add(qos.liveliness);
     this.reviewReaders();
+  }
+
+  encode(sample: T): Uint8Array {
+    const { type } = this.owner.topic;
+    return this.payloads?.encode(type, sample, this.encodeOptions) ?? type.encode(sample, this.encodeOptions);
   }
 
   applyQos(): void {

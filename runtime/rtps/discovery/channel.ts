@@ -1,7 +1,13 @@
 import { CdrError, type TypeSupport } from "../../cdr/index.js";
 import type { Change } from "../change.js";
 import type { Context } from "../context.js";
-import { type EntityId, type GuidPrefix, guidOf } from "../guid.js";
+import {
+  type EntityId,
+  type GuidPrefix,
+  guidOf,
+  PARTICIPANT_MESSAGE_READER,
+  PARTICIPANT_MESSAGE_WRITER,
+} from "../guid.js";
 import { Malformed } from "../messages/layout.js";
 import type { Peer } from "../peer.js";
 import { ReliableWriterProxy } from "../reliability/reliable-writer-proxy.js";
@@ -18,7 +24,12 @@ export interface ChannelKind {
 export const CHANNELS = {
   publications: { writerId: 0x3c2, readerId: 0x3c7, bit: 2, isDurable: true },
   subscriptions: { writerId: 0x4c2, readerId: 0x4c7, bit: 4, isDurable: true },
-  participantMessages: { writerId: 0x200c2, readerId: 0x200c7, bit: 10, isDurable: true },
+  participantMessages: {
+    writerId: PARTICIPANT_MESSAGE_WRITER,
+    readerId: PARTICIPANT_MESSAGE_READER,
+    bit: 10,
+    isDurable: true,
+  },
   typeRequests: { writerId: 0x300c3, readerId: 0x300c4, bit: 12, isDurable: false },
   typeReplies: { writerId: 0x301c3, readerId: 0x301c4, bit: 14, isDurable: false },
 } as const satisfies Record<string, ChannelKind>;
@@ -94,19 +105,19 @@ export class Channel {
 
   connect(peer: Peer): void {
     const { context, kind } = this;
-    const { prefix, discoveryOutbox: outbox } = peer;
-    if (this.reaches(peer)) {
+    const { prefix } = peer;
+    // Each peer has a writer of participant messages to itself.
+    if (this.reaches(peer) && kind !== CHANNELS.participantMessages) {
       this.writer.match({
         guid: guidOf(prefix, kind.readerId),
         peer,
-        outbox,
-        isReliable: kind !== CHANNELS.participantMessages || peer.data.acknowledgesMessages,
+        isReliable: true,
         wantsHistory: kind.isDurable,
       });
     }
     if ((peer.data.builtInEndpoints & (1 << kind.bit)) === 0) return;
     const sink = { deliver: (change: Change): boolean => this.deliver(peer, change) };
-    const remote = { guid: guidOf(prefix, kind.writerId), peer, outbox };
+    const remote = { guid: guidOf(prefix, kind.writerId), peer };
     this.proxies.set(prefix, new ReliableWriterProxy(context, kind.readerId, remote, sink, "offered"));
   }
 

@@ -63,6 +63,7 @@ export class EndpointDiscovery {
     channel.withdraw(endpoint.guid);
     channel.send(departure(endpoint.guid, PID.endpointGuid, this.context.timestamp));
     this.remove(this.self, entityOf(endpoint.guid));
+    this.context.entityIds.release(entityOf(endpoint.guid));
   }
 
   /** Whether a peer has acknowledged the announcement of a local endpoint. */
@@ -92,14 +93,14 @@ export class EndpointDiscovery {
       return this.context.report({ kind: "limit-reached", limit: "maxRemoteEndpoints", remote: guid });
     }
     if (known === undefined) this.remoteCount++;
-    peer.endpoints.set(entityOf(guid), endpoint);
+    peer.setEndpoint(entityOf(guid), endpoint);
     this.observer.endpointFound(peer, endpoint);
   }
 
   private remove(peer: Peer, entity: number): void {
     const endpoint = peer.endpoints.get(entity);
     if (endpoint === undefined) return;
-    peer.endpoints.delete(entity);
+    peer.setEndpoint(entity, undefined);
     if (peer !== this.self) this.remoteCount--;
     this.observer.endpointLost(peer, endpoint);
   }

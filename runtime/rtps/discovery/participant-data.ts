@@ -28,6 +28,8 @@ export interface ParticipantData {
   builtInEndpoints: number;
   /** False if its reader of participant messages is best-effort, and so never answers (RTPS 2.5, section 8.4.13.3). */
   acknowledgesMessages: boolean;
+  /** It is idl2ts, which has no vendor id to say so. */
+  isNative: boolean;
   discoveryLocators: Locator[];
   multicastLocators: Locator[];
   defaultLocators: Locator[];
@@ -35,6 +37,21 @@ export interface ParticipantData {
 
 export function addLocator(value: FieldReader, locators: Locator[]): void {
   if (locators.length < MOST_LOCATORS) locators.push(value.locator());
+}
+
+/** "idl2ts" and the version of what follows. Under another vendor, the parameter's id may mean anything. */
+const NATIVE_MARK = "69646c3274730001";
+const LOCATOR_SIZE = 24;
+
+function readAllLocators(value: FieldReader, into: ParticipantData): void {
+  if (into.isNative) return;
+  if (value.end - value.at < NATIVE_MARK.length / 2 || value.hex(NATIVE_MARK.length / 2) !== NATIVE_MARK)
+    return;
+  const all: Locator[] = [];
+  while (value.end - value.at >= LOCATOR_SIZE && all.length < 2 * MOST_LOCATORS) all.push(value.locator());
+  into.isNative = true;
+  into.discoveryLocators.push(...all);
+  into.defaultLocators.push(...all);
 }
 
 const READERS: ParameterReaders<ParticipantData> = {
@@ -51,6 +68,7 @@ const READERS: ParameterReaders<ParticipantData> = {
   [PID.discoveryUnicastLocator]: (value, into) => addLocator(value, into.discoveryLocators),
   [PID.discoveryMulticastLocator]: (value, into) => addLocator(value, into.multicastLocators),
   [PID.defaultUnicastLocator]: (value, into) => addLocator(value, into.defaultLocators),
+  [PID.allLocators]: readAllLocators,
 };
 
 /** What the standard assumes of a participant that says nothing more. */
@@ -66,6 +84,7 @@ export function participantData(guid: Guid, domainId: number): ParticipantData {
     userData: NO_BYTES,
     builtInEndpoints: 0,
     acknowledgesMessages: true,
+    isNative: false,
     discoveryLocators: [],
     multicastLocators: [],
     defaultLocators: [],
@@ -80,10 +99,10 @@ export function readParticipantData(payload: Uint8Array, domainId: number): Part
   return data;
 }
 
-export function writeParticipantData(data: ParticipantData): Uint8Array {
+export function writeParticipantData(data: ParticipantData, allLocators: readonly Locator[]): Uint8Array {
   const twoBytes = (value: number): Uint8Array => Uint8Array.of(value >> 8, value, 0, 0);
   const each = (id: number, locators: readonly Locator[]): Parameter[] =>
-    locators.map((one) => [id, field.locator(one)]);
+    locators.slice(0, MOST_LOCATORS).map((one) => [id, field.locator(one)]);
   return writeParameterPayload([
     [PID.protocolVersion, twoBytes(data.protocolVersion)],
     [PID.vendorId, twoBytes(data.vendorId)],
@@ -96,5 +115,9 @@ export function writeParticipantData(data: ParticipantData): Uint8Array {
     ...each(PID.discoveryUnicastLocator, data.discoveryLocators),
     ...each(PID.discoveryMulticastLocator, data.multicastLocators),
     ...each(PID.defaultUnicastLocator, data.defaultLocators),
+    [
+      PID.allLocators,
+      field.all(fromHex(NATIVE_MARK), ...allLocators.slice(0, 2 * MOST_LOCATORS).map(field.locator)),
+    ],
   ]);
 }

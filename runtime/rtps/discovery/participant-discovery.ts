@@ -1,21 +1,14 @@
-import { Change } from "../change.js";
+import type { Change } from "../change.js";
 import type { Context } from "../context.js";
-import {
-  type GuidPrefix,
-  PARTICIPANT_ANNOUNCER,
-  PARTICIPANT_DETECTOR,
-  prefixOf,
-  toHex,
-  UNKNOWN_ENTITY,
-} from "../guid.js";
-import { Outbox } from "../messages/outbox.js";
-import { Peer } from "../peer.js";
+import { type GuidPrefix, prefixOf, toHex } from "../guid.js";
+import { Peer, type PeerKeeper } from "../peer.js";
+import { routesTo } from "../route-selector.js";
 import { Alarm } from "../schedule.js";
-import { departure } from "./departure.js";
-import { PID } from "./parameter-ids.js";
-import { type ParticipantData, readParticipantData, writeParticipantData } from "./participant-data.js";
+import { Announcer } from "./announcer.js";
+import type { Incarnation } from "./incarnation.js";
+import { type ParticipantData, readParticipantData } from "./participant-data.js";
 
-export type Parting = "left" | "lease-expired";
+export type Parting = "left" | "lease-expired" | "restarted";
 
 export interface PeerObserver {
   peerFound(peer: Peer): void;
@@ -23,63 +16,37 @@ export interface PeerObserver {
   peerLost(peer: Peer, reason: Parting): void;
 }
 
-/** So many that a peer on a bad network still gets one within the lease. */
-const ANNOUNCEMENTS_PER_LEASE = 10;
-const FIRST_PAUSE_MS = 50;
-const LONGEST_PAUSE_MS = 3000;
 /** If our own process was held up for this long, what the peers sent meanwhile may be unread. */
 const HELD_UP_MS = 250;
 /** Announcements that were under way when a peer left must not bring it back. */
 const AFTERLIFE_MS = 2000;
-/** Every transport takes this much, and an announcement cannot be sent in fragments. */
-const LARGEST_ANNOUNCEMENT = 8192;
 
 /** SPDP: announces this participant, and keeps the list of the others. */
-export class ParticipantDiscovery {
+export class ParticipantDiscovery implements PeerKeeper {
   readonly peers = new Map<GuidPrefix, Peer>();
+  readonly announcer: Announcer;
   private readonly context: Context;
   private readonly observer: PeerObserver;
-  private readonly broadcast: Outbox;
-  private readonly alarm: Alarm;
+  private readonly own: Pick<ParticipantData, "domainId" | "domainTag">;
   private readonly leases = new Map<Peer, Alarm>();
-  private readonly announcementSequences = new WeakMap<Peer, number>();
   private readonly departed = new Map<GuidPrefix, number>();
-  private own: ParticipantData;
-  private announcement = new Change(undefined, 0);
-  private pause = FIRST_PAUSE_MS;
+  /** Of the peers whose lease has run out, to tell whether they have restarted when they come back. */
+  private readonly absent = new Map<GuidPrefix, Incarnation>();
 
   constructor(context: Context, own: ParticipantData, observer: PeerObserver) {
     this.context = context;
     this.own = own;
     this.observer = observer;
-    const send = (datagram: Uint8Array): boolean => {
-      context.network.announce(datagram.slice());
-      return false;
-    };
-    this.broadcast = new Outbox(
-      context.postbox,
-      { name: "everyone", largestDatagram: LARGEST_ANNOUNCEMENT, send },
-      undefined,
-    );
-    this.alarm = new Alarm(context.schedule, () => this.repeat());
-  }
-
-  /** Starts to announce, or to announce something new. */
-  announce(own: ParticipantData): void {
-    this.own = own;
-    this.replaceAnnouncement(new Change(writeParticipantData(own), this.context.timestamp));
-    this.pause = FIRST_PAUSE_MS;
-    this.repeat();
+    this.announcer = new Announcer(context, own, this.peers);
   }
 
   depart(): void {
-    this.alarm.cancel();
-    this.replaceAnnouncement(departure(this.own.guid, PID.participantGuid, this.context.timestamp));
-    this.tellEveryone(true);
+    this.announcer.depart();
     for (const lease of this.leases.values()) lease.cancel();
   }
 
-  receive(source: GuidPrefix, sender: string, { payload, isKey, inlineQos, sequence }: Change): void {
+  receive(source: GuidPrefix, sender: string, change: Change): void {
+    const { payload, isKey, inlineQos } = change;
     if (source === this.context.prefix) return;
     if (inlineQos?.status) {
       // The key says who has left. It is not the sender if that relays others' announcements.
@@ -91,48 +58,82 @@ export class ParticipantDiscovery {
     const data = payload === undefined || isKey ? undefined : readParticipantData(payload, this.own.domainId);
     if (data?.domainId !== this.own.domainId || data.domainTag !== this.own.domainTag) return;
     const prefix = prefixOf(data.guid);
+    if (this.peers.get(prefix)?.incarnation.isEndedBy(change))
+      this.remove(this.peers.get(prefix), "restarted");
     const known = this.peers.get(prefix);
-    if (known === undefined) return this.add(data, sender, sequence);
+    if (known === undefined) return this.add(data, sender, change);
     known.hear(false);
-    if (sequence <= (this.announcementSequences.get(known) ?? 0)) return;
-    this.announcementSequences.set(known, sequence);
+    if (!known.incarnation.note(change)) return;
     known.data = data;
-    known.discoveryOutbox.flush();
-    known.discoveryOutbox.route =
-      this.context.network.route(data.discoveryLocators, sender) ?? known.discoveryOutbox.route;
+    known.reroute(sender);
     this.checkLease(known, this.context.schedule.now);
     this.observer.peerChanged(known);
   }
 
-  private add(data: ParticipantData, sender: string, sequence: number): void {
+  reintroduce(peer: Peer): void {
+    // Not at once, since a submessage may be half written.
+    new Alarm(this.context.schedule, () => {
+      if (this.peers.get(peer.prefix) !== peer || !this.announcer.isAnnouncing) return;
+      this.announcer.reintroduce(peer);
+      for (const reader of peer.readers) reader.startOver();
+    }).setIn(0);
+  }
+
+  restart(peer: Peer): void {
+    new Alarm(this.context.schedule, () => {
+      if (this.peers.get(peer.prefix) !== peer) return;
+      this.remove(peer, "restarted");
+      this.add(peer.data, peer.discoveryOutbox.route.host, undefined);
+    }).setIn(0);
+  }
+
+  private add(data: ParticipantData, sender: string, announcement: Change | undefined): void {
     const { context } = this;
     const prefix = prefixOf(data.guid);
     if (prefix === context.prefix || (this.departed.get(prefix) ?? -Infinity) > context.schedule.now) return;
-    const route = context.network.route([...data.discoveryLocators, ...data.defaultLocators], sender);
-    if (route === undefined)
+    const routes = routesTo(context.network, data, sender);
+    if (routes.length === 0)
       return context.report({ kind: "unreachable-participant", remote: data.guid, sender });
+    // One that has never answered must not keep a live one out, whatever lease it claims.
+    if (this.peers.size >= context.limits.maxRemoteParticipants)
+      this.remove(
+        [...this.peers.values()].find(({ isDoubtful }) => isDoubtful),
+        "lease-expired",
+      );
     if (this.peers.size >= context.limits.maxRemoteParticipants) {
       return context.report({ kind: "limit-reached", limit: "maxRemoteParticipants", remote: data.guid });
     }
-    const peer = new Peer(context, data, route, sender);
+    const peer = new Peer(context, data, routes, this);
+    const earlier = this.absent.get(prefix);
+    this.absent.delete(prefix);
+    if (announcement !== undefined) {
+      if (earlier?.isEndedBy(announcement)) earlier.hasEnded = true;
+      else if (earlier !== undefined) peer.incarnation = earlier;
+      peer.incarnation.note(announcement);
+    }
     this.peers.set(prefix, peer);
-    this.announcementSequences.set(peer, sequence);
     this.checkLease(peer, context.schedule.now);
-    this.greet(peer, FIRST_PAUSE_MS);
+    this.announcer.greet(peer);
+    peer.verify();
     this.observer.peerFound(peer);
   }
 
   private remove(peer: Peer | undefined, reason: Parting): void {
     if (peer === undefined) return;
     const { now } = this.context.schedule;
+    const most = this.context.limits.maxRemoteParticipants;
     for (const [prefix, until] of this.departed)
-      if (until <= now || this.departed.size > this.context.limits.maxRemoteParticipants)
-        this.departed.delete(prefix);
+      if (until <= now || this.departed.size > most) this.departed.delete(prefix);
     if (reason === "left") this.departed.set(peer.prefix, now + AFTERLIFE_MS);
+    if (reason === "lease-expired") this.absent.set(peer.prefix, peer.incarnation);
+    else peer.incarnation.hasEnded = true;
+    for (const prefix of this.absent.keys())
+      if (this.absent.size <= most || !this.absent.delete(prefix)) break;
     this.leases.get(peer)?.cancel();
     this.leases.delete(peer);
     this.peers.delete(peer.prefix);
     this.observer.peerLost(peer, reason);
+    peer.close();
   }
 
   /** Anything that a peer sends renews its lease, so the alarm only has to look when the lease would end. */
@@ -145,46 +146,5 @@ export class ParticipantDiscovery {
     this.leases.get(peer)?.cancel();
     this.leases.set(peer, alarm);
     alarm.setAt(next);
-  }
-
-  /** Tells a new peer of us at once, and a few times more in case that is lost. */
-  private greet(peer: Peer, pause: number): void {
-    if (this.peers.get(peer.prefix) !== peer || this.alarm.at === Infinity) return;
-    this.tell(peer);
-    if (pause < LONGEST_PAUSE_MS / 4)
-      new Alarm(this.context.schedule, () => this.greet(peer, pause * 4)).setIn(pause);
-  }
-
-  private replaceAnnouncement(change: Change): void {
-    change.sequence = this.announcement.sequence + 1;
-    this.announcement = change;
-  }
-
-  private repeat(): void {
-    const period = Math.min(LONGEST_PAUSE_MS, this.own.leaseDuration / ANNOUNCEMENTS_PER_LEASE);
-    // The quick repeats at the start are for those who are yet to be found.
-    this.tellEveryone(this.pause === FIRST_PAUSE_MS || this.pause >= period);
-    this.alarm.setIn(Math.min(this.pause, period));
-    this.pause = Math.min(2 * this.pause, LONGEST_PAUSE_MS);
-  }
-
-  /** Known peers are told one by one too, since multicast may not reach them. */
-  private tellEveryone(includingKnown: boolean): void {
-    this.broadcast.data(UNKNOWN_ENTITY, PARTICIPANT_ANNOUNCER, this.announcement, this.announcement);
-    this.broadcast.flush();
-    if (includingKnown) for (const peer of this.peers.values()) this.tell(peer);
-  }
-
-  /** In a datagram of its own, so that what follows comes from a participant that the peer knows. */
-  private tell({ discoveryOutbox, data }: Peer): void {
-    const { announcement } = this;
-    discoveryOutbox.flush();
-    discoveryOutbox.data(
-      PARTICIPANT_DETECTOR,
-      PARTICIPANT_ANNOUNCER,
-      announcement,
-      announcement.tailor?.(data) ?? announcement,
-    );
-    discoveryOutbox.flush();
   }
 }

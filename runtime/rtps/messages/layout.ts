@@ -15,6 +15,8 @@ export const SUBMESSAGE = {
   heartbeatFrag: 0x13,
   data: 0x15,
   dataFrag: 0x16,
+  /** Our own, between idl2ts peers: the number of a probe, and the bytes of samples that had come before it. */
+  receipt: 0x9d,
 } as const;
 
 export const FLAG = {
@@ -32,9 +34,6 @@ export const FLAG = {
 
 /** A set of sequence or fragment numbers spans at most this many. */
 export const SET_SPAN = 256;
-
-/** Two of these fill a datagram on a real interface, and nine one on loopback. */
-export const FRAGMENT_SIZE = 7168;
 
 /** Times count 2^32 parts to a second. */
 export const FRACTIONS_PER_MILLISECOND = 2 ** 32 / 1000;

@@ -1,11 +1,10 @@
-import type { Change, Contents } from "../change.js";
-import { type EntityId, fromHex, type GuidPrefix, UNKNOWN_ENTITY } from "../guid.js";
+import type { Contents, InlineQos } from "../change.js";
+import { type EntityId, fromHex, type GuidPrefix, isBuiltIn, UNKNOWN_ENTITY } from "../guid.js";
 import type { Route } from "../network.js";
 import { writeInlineQos } from "./inline-qos.js";
 import {
   FLAG,
   FRACTIONS_PER_MILLISECOND,
-  FRAGMENT_SIZE,
   HEADER_SIZE,
   type NumberSet,
   SUBMESSAGE,
@@ -13,83 +12,146 @@ import {
 } from "./layout.js";
 import type { Postbox, Sheet } from "./postbox.js";
 
-/** More than the headers and the inline QoS in front of a payload can take. */
-const OVERHEAD = 320;
+/** All that precedes the inline QoS of a datagram's first fragment: the header, INFO_DST, INFO_TS and DATA_FRAG's own fields. */
+const FRAGMENT_OVERHEAD = HEADER_SIZE + 16 + 12 + 36;
+/** Fits the smallest bound that any system puts on a datagram, so that a sample's fragments need never be cut anew. */
+const LARGEST_FRAGMENT = 7168;
 const LARGEST_CONTROL = 72;
+/** What a datagram costs beyond its bytes: the headers of IP and UDP on a link, and the kernel's records in a socket. */
+const DATAGRAM_COST = { remote: 28, sameHost: 768 };
+
+/** What a DATA submessage says of its change, whoever gets it. */
+export interface Stamp {
+  readonly sequence: number;
+  readonly timestamp: number;
+}
+
+/** A change that is sent in fragments. They count from 1. */
+export interface Fragmented extends Stamp {
+  readonly contents: Contents;
+  readonly fragmentSize: number;
+}
+
+/** The path to a peer: it tells how large a datagram may be at present, and is told of users' payloads. */
+interface Carrier {
+  readonly mtu: { readonly size: number };
+  readonly flight: { payload: number };
+}
 
 /** Gathers submessages for one participant at one place, and sends them in as few datagrams as it can. */
 export class Outbox {
-  route: Route;
+  readonly route: Route;
+  /** The cost in bytes of all the data that it was ever given. */
+  written = 0;
+  isListed = false;
   private readonly postbox: Postbox;
   private readonly destination: Uint8Array | undefined;
+  private readonly carrier: Carrier | undefined;
   private sheet: Sheet | undefined = undefined;
   private at = 0;
+  private end = 0;
+  private lastStart = 0;
   private timestamp = -1;
   /** What the last submessage holds if it is a DATA, and where its reader's id is. */
   private lastContents: Contents | undefined = undefined;
   private lastReaderAt = 0;
+  /** Each fragment of a sample repeats them. */
+  private lastInlineQos: InlineQos | undefined = undefined;
+  private lastParameters: Uint8Array | undefined = undefined;
 
-  constructor(postbox: Postbox, route: Route, destination: GuidPrefix | undefined) {
+  constructor(postbox: Postbox, route: Route, destination?: GuidPrefix, carrier?: Carrier) {
     this.postbox = postbox;
     this.route = route;
     this.destination = destination === undefined ? undefined : fromHex(destination);
+    this.carrier = carrier;
   }
 
   get isEmpty(): boolean {
     return this.sheet === undefined;
   }
 
-  /** Whether a payload can go in one DATA. */
-  fits({ length }: Uint8Array): boolean {
-    return length + OVERHEAD <= this.route.largestDatagram;
+  /** The bytes that are left in the datagram that is being filled. */
+  get room(): number {
+    return this.end - this.at;
   }
 
-  get fragmentsPerDatagram(): number {
-    return Math.floor((this.route.largestDatagram - OVERHEAD) / FRAGMENT_SIZE);
+  /** The size of the fragments that some contents need in datagrams of some size, or 0 if they fit one DATA. */
+  fragmentSizeFor({ payload, inlineQos }: Contents, datagramSize: number): number {
+    const room = datagramSize - FRAGMENT_OVERHEAD - (this.parametersOf(inlineQos)?.length ?? 0);
+    return payload === undefined || payload.length <= room ? 0 : Math.min(room & -8, LARGEST_FRAGMENT);
   }
 
-  data(reader: EntityId, writer: EntityId, change: Change, contents: Contents): void {
+  data(reader: EntityId, writer: EntityId, stamp: Stamp, contents: Contents): void {
     // Readers that are neighbours share one copy.
     if (contents === this.lastContents) return this.sheet?.view.setUint32(this.lastReaderAt, UNKNOWN_ENTITY);
     const { payload } = contents;
     const flags = payload === undefined ? 0 : contents.isKey ? FLAG.key : FLAG.data;
-    const at = this.putChange(SUBMESSAGE.data, flags, 24, change, contents, payload);
-    this.address(at + 8, reader, writer, change.sequence);
+    const at = this.putChange(SUBMESSAGE.data, flags, 24, stamp, contents, payload);
+    this.address(at + 8, reader, writer, stamp.sequence);
     this.lastContents = contents;
     this.lastReaderAt = at + 8;
+    this.countPayload(writer, payload === undefined ? 0 : (payload.length + 3) & -4);
   }
 
-  /** `first` counts from 1, and `count` is at most `fragmentsPerDatagram`. */
+  /** Sends the fragments from `first` to `last`, or stops after the datagram that reaches some bytes. Returns how many went. */
   dataFrag(
     reader: EntityId,
     writer: EntityId,
-    change: Change,
-    contents: Contents,
+    sample: Fragmented,
     first: number,
-    count: number,
-  ): void {
+    last: number,
+    bytes: number,
+  ): number {
+    const { contents, fragmentSize } = sample;
     const payload = contents.payload as Uint8Array;
-    const part = payload.subarray((first - 1) * FRAGMENT_SIZE, (first - 1 + count) * FRAGMENT_SIZE);
-    const at = this.putChange(
-      SUBMESSAGE.dataFrag,
-      contents.isKey ? FLAG.fragmentOfKey : 0,
-      36,
-      change,
-      contents,
-      part,
+    const flags = contents.isKey ? FLAG.fragmentOfKey : 0;
+    const room = this.largest - FRAGMENT_OVERHEAD - (this.parametersOf(contents.inlineQos)?.length ?? 0);
+    const perDatagram = Math.max(1, Math.floor(room / fragmentSize));
+    const end = this.written + bytes;
+    let next = first;
+    do {
+      const start = (next - 1) * fragmentSize;
+      const count = payload.length - start <= room ? last - next + 1 : Math.min(last - next + 1, perDatagram);
+      const part = payload.subarray(start, start + count * fragmentSize);
+      const at = this.putChange(SUBMESSAGE.dataFrag, flags, 36, sample, contents, part);
+      const view = this.address(at + 8, reader, writer, sample.sequence);
+      view.setUint32(at + 24, next, true);
+      view.setUint32(at + 28, count | (fragmentSize << 16), true);
+      view.setUint32(at + 32, payload.length, true);
+      next += count;
+    } while (next <= last && this.written < end);
+    this.countPayload(
+      writer,
+      Math.min((next - 1) * fragmentSize, payload.length) - (first - 1) * fragmentSize,
     );
-    const view = this.address(at + 8, reader, writer, change.sequence);
-    view.setUint32(at + 24, first, true);
-    view.setUint16(at + 28, count, true);
-    view.setUint16(at + 30, FRAGMENT_SIZE, true);
-    view.setUint32(at + 32, payload.length, true);
+    return next - first;
   }
 
-  heartbeat(reader: EntityId, writer: EntityId, first: number, last: number, flags: number): void {
+  heartbeat(
+    reader: EntityId,
+    writer: EntityId,
+    first: number,
+    last: number,
+    count: number,
+    flags: number,
+  ): void {
     const start = this.beginControl(reader, writer, first);
     this.putSequenceNumber(last);
-    this.putInt32(this.postbox.nextCount());
+    this.putInt32(count);
     this.finish(start, SUBMESSAGE.heartbeat, flags);
+  }
+
+  /**
+   * Sends what `fill` writes in a datagram of its own, of just that size. The last submessage is made longer, which
+   * the standard allows; Fast DDS would log a warning for a PAD.
+   */
+  sendPadded(size: number, fill: () => void): void {
+    this.flush();
+    const { bytes, view } = this.open(size);
+    fill();
+    view.setUint16(this.lastStart + 2, size - this.lastStart - 4, true);
+    bytes.fill(0, this.at, (this.at = size));
+    this.flush();
   }
 
   /** Says that the changes from `first` up to `end`, which is not one of them, will never come. */
@@ -98,27 +160,28 @@ export class Outbox {
     this.putSequenceNumber(end);
     this.putInt32(0);
     this.finish(start, SUBMESSAGE.gap, 0);
+    this.written += this.at - start;
   }
 
-  ackNack(
-    reader: EntityId,
-    writer: EntityId,
-    missing: NumberSet,
-    flags: number,
-    count = this.postbox.nextCount(),
-  ): void {
+  ackNack(reader: EntityId, writer: EntityId, missing: NumberSet, count: number, flags: number): void {
     const start = this.beginControl(reader, writer, missing.base);
     this.putBitmap(missing);
     this.putInt32(count);
     this.finish(start, SUBMESSAGE.ackNack, flags);
   }
 
-  nackFrag(reader: EntityId, writer: EntityId, sequence: number, missing: NumberSet): void {
+  nackFrag(reader: EntityId, writer: EntityId, sequence: number, missing: NumberSet, count: number): void {
     const start = this.beginControl(reader, writer, sequence);
     this.putInt32(missing.base);
     this.putBitmap(missing);
-    this.putInt32(this.postbox.nextCount());
+    this.putInt32(count);
     this.finish(start, SUBMESSAGE.nackFrag, 0);
+  }
+
+  receipt(probe: number, received: number): void {
+    const start = this.beginControl(UNKNOWN_ENTITY, UNKNOWN_ENTITY, probe);
+    this.putInt32(received % 2 ** 32);
+    this.finish(start, SUBMESSAGE.receipt, 0);
   }
 
   flush(): void {
@@ -127,14 +190,38 @@ export class Outbox {
     this.sheet = this.lastContents = undefined;
     this.timestamp = -1;
     const isKept = this.route.send(sheet.bytes.subarray(0, this.at));
-    this.postbox.sent(this, isKept ? undefined : sheet);
+    this.at = this.end = 0;
+    this.postbox.sent(isKept ? undefined : sheet);
   }
 
+  private get largest(): number {
+    return Math.min(this.carrier?.mtu.size ?? Infinity, this.route.sizes.largest);
+  }
+
+  private countPayload(writer: EntityId, bytes: number): void {
+    if (this.carrier !== undefined && !isBuiltIn(writer)) this.carrier.flight.payload += bytes;
+  }
+
+  private parametersOf(inlineQos: InlineQos | undefined): Uint8Array | undefined {
+    if (inlineQos === undefined) return undefined;
+    if (inlineQos !== this.lastInlineQos)
+      this.lastParameters = writeInlineQos((this.lastInlineQos = inlineQos));
+    return this.lastParameters;
+  }
+
+  /** What is too large for any datagram gets one of its own, and is left to IP to fragment. */
   private reserve(size: number): Sheet {
-    if (this.sheet !== undefined && this.at + size <= this.route.largestDatagram) return this.sheet;
+    if (this.at + size <= this.end) return this.sheet as Sheet;
     this.flush();
-    const sheet = (this.sheet = this.postbox.lend(this));
+    const sheet = this.open(Math.max(this.largest, HEADER_SIZE + 16 + size));
+    this.written += this.at + (this.route.isSameHost ? DATAGRAM_COST.sameHost : DATAGRAM_COST.remote);
+    return sheet;
+  }
+
+  private open(size: number): Sheet {
+    const sheet = (this.sheet = this.postbox.lend(this, size));
     this.at = HEADER_SIZE;
+    this.end = size;
     if (this.destination !== undefined) {
       sheet.bytes.set(this.destination, HEADER_SIZE + 4);
       this.at += 16;
@@ -148,17 +235,19 @@ export class Outbox {
     id: number,
     flags: number,
     headerSize: number,
-    { timestamp }: Change,
+    { timestamp }: Stamp,
     { inlineQos }: Contents,
     payload: Uint8Array | undefined,
   ): number {
-    const parameters = inlineQos === undefined ? undefined : writeInlineQos(inlineQos);
+    const parameters = this.parametersOf(inlineQos);
     const parametersSize = parameters === undefined ? 0 : parameters.length;
     const size = headerSize + parametersSize + (payload === undefined ? 0 : (payload.length + 3) & -4);
     const { bytes, view } = this.reserve(12 + size);
+    const before = this.at;
     if (timestamp !== this.timestamp) this.putTimestamp(view, timestamp);
     const start = this.at;
     this.at = start + size;
+    this.written += this.at - before;
     // A sheet is used again and again, so its padding must be cleared.
     view.setInt32(start + size - 4, 0);
     view.setInt32(start + 4, (headerSize - 8) << 16, true);
@@ -204,11 +293,14 @@ export class Outbox {
   }
 
   private putBitmap({ base, members }: NumberSet): void {
-    const span = (members.at(-1) ?? base - 1) - base + 1;
-    const words = new Array<number>((span + 31) >> 5).fill(0);
-    for (const member of members)
-      (words[(member - base) >> 5] as number) |= 0x80000000 >>> ((member - base) & 31);
-    for (const word of [span, ...words]) this.putInt32(word);
+    const span = members.length === 0 ? 0 : (members[members.length - 1] as number) - base + 1;
+    this.putInt32(span);
+    for (let offset = 0, index = 0; offset < span; offset += 32) {
+      let word = 0;
+      for (; index < members.length && (members[index] as number) < base + offset + 32; index++)
+        word |= 0x80000000 >>> ((members[index] as number) - base - offset);
+      this.putInt32(word);
+    }
   }
 
   /** Writes the header of the submessage that ends at `this.at`. */
@@ -216,5 +308,6 @@ export class Outbox {
     const header = id | ((flags | FLAG.littleEndian) << 8) | ((this.at - start - 4) << 16);
     (this.sheet as Sheet).view.setInt32(start, header, true);
     this.lastContents = undefined;
+    this.lastStart = start;
   }
 }

@@ -1,5 +1,5 @@
 import { Change } from "../change.js";
-import type { EntityId, GuidPrefix } from "../guid.js";
+import { type EntityId, type GuidPrefix, toHex } from "../guid.js";
 import { FieldReader } from "./field-reader.js";
 import { readInlineQos } from "./inline-qos.js";
 import {
@@ -9,12 +9,14 @@ import {
   MAGIC,
   Malformed,
   type NumberSet,
+  readSequenceNumber,
   SUBMESSAGE,
 } from "./layout.js";
 
 export interface Heartbeat {
   readonly first: number;
   readonly last: number;
+  readonly count: number;
   readonly isFinal: boolean;
   readonly assertsLiveliness: boolean;
 }
@@ -38,10 +40,37 @@ export interface SubmessageHandler {
   gap(reader: EntityId, writer: EntityId, start: number, rest: NumberSet): void;
   ackNack(reader: EntityId, writer: EntityId, missing: NumberSet, count: number, isFinal: boolean): void;
   nackFrag(reader: EntityId, writer: EntityId, sequence: number, missing: NumberSet): void;
+  /** Whether the source is idl2ts. Under another vendor, the ids of our own submessages mean something else. */
+  readonly isSourceNative: boolean;
+  receipt(probe: number, received: number): void;
 }
 
 const ANYONE = "0".repeat(24);
 const TIME_INVALID = 0xffffffff;
+
+/** Remembers the last GUID prefix that it read, since turning one into text costs as much as the rest of a datagram. */
+class PrefixReader {
+  private high = 0;
+  private middle = 0;
+  private low = 0;
+  private text = ANYONE;
+
+  read(fields: FieldReader): GuidPrefix {
+    const { view } = fields;
+    const at = fields.skip(12);
+    const high = view.getInt32(at);
+    const middle = view.getInt32(at + 4);
+    const low = view.getInt32(at + 8);
+    if (high === this.high && middle === this.middle && low === this.low) return this.text;
+    this.high = high;
+    this.middle = middle;
+    this.low = low;
+    return (this.text = toHex(fields.bytes, at, 12));
+  }
+}
+
+const senders = new PrefixReader();
+const destinations = new PrefixReader();
 
 /**
  * Throws `Malformed` at the first fault; the submessages before it stand, as the standard says.
@@ -58,7 +87,7 @@ export function parseMessage(
   if (datagram.length < HEADER_SIZE || view.getUint32(0) !== MAGIC) throw new Malformed("it is not RTPS");
   if (datagram[4] !== 2) throw new Malformed(`it is of RTPS version ${datagram[4]}`);
   fields.at = 8;
-  handler.source(fields.hex(12));
+  handler.source(senders.read(fields));
   let timestamp = now;
   let isForUs = true;
   for (let at = HEADER_SIZE; at < datagram.length; at = fields.end) {
@@ -78,7 +107,7 @@ export function parseMessage(
     } else if (id === SUBMESSAGE.data) {
       if (isForUs) parseData(fields, flags, timestamp, handler);
     } else if (id === SUBMESSAGE.infoDestination) {
-      const destination = fields.hex(12);
+      const destination = destinations.read(fields);
       isForUs = destination === ownPrefix || destination === ANYONE;
     } else if (id === SUBMESSAGE.infoSource) {
       fields.skip(8);
@@ -86,7 +115,8 @@ export function parseMessage(
       timestamp = now;
     } else if (isForUs) {
       if (id === SUBMESSAGE.dataFrag) parseDataFrag(fields, flags, timestamp, handler);
-      else CONTROL[id]?.(fields, flags, fields.bigEndian(4), fields.bigEndian(4), handler);
+      else if (id !== SUBMESSAGE.receipt || handler.isSourceNative)
+        CONTROL[id]?.(fields, flags, fields.bigEndian(4), fields.bigEndian(4), handler);
     }
   }
 }
@@ -123,17 +153,17 @@ function parseDataFrag(
   timestamp: number,
   handler: SubmessageHandler,
 ): void {
-  fields.skip(2);
-  const inlineQosStart = fields.uint16() + fields.at;
-  const [reader, writer] = [fields.bigEndian(4), fields.bigEndian(4)];
+  const { view, little } = fields;
+  const at = fields.skip(32);
+  const inlineQosStart = at + 4 + view.getUint16(at + 2, little);
+  const reader = view.getUint32(at + 4);
+  const writer = view.getUint32(at + 8);
   const part = new Change(undefined, timestamp);
-  part.sequence = positive(fields.sequenceNumber());
-  const [first, count, fragmentSize, sampleSize] = [
-    positive(fields.uint32()),
-    fields.uint16(),
-    fields.uint16(),
-    fields.uint32(),
-  ];
+  part.sequence = positive(readSequenceNumber(view, at + 12, little));
+  const first = positive(view.getUint32(at + 20, little));
+  const count = view.getUint16(at + 24, little);
+  const fragmentSize = view.getUint16(at + 26, little);
+  const sampleSize = view.getUint32(at + 28, little);
   // The last fragment is short, and what follows it is padding.
   const size = Math.min(count * fragmentSize, sampleSize - (first - 1) * fragmentSize);
   if (size <= 0) throw new Malformed("a fragment lies outside its sample");
@@ -154,10 +184,15 @@ type ControlParser = (
 /** Submessages that are not here are skipped. */
 const CONTROL: Readonly<Record<number, ControlParser>> = {
   [SUBMESSAGE.heartbeat](fields, flags, reader, writer, handler): void {
-    const [first, last] = [fields.sequenceNumber(), fields.sequenceNumber()];
+    const first = fields.sequenceNumber();
+    const last = fields.sequenceNumber();
     if (first < 0 || last < first - 1) throw new Malformed("a heartbeat's range is reversed");
-    const [isFinal, assertsLiveliness] = [(flags & FLAG.final) !== 0, (flags & FLAG.liveliness) !== 0];
-    handler.heartbeat(reader, writer, { first, last, isFinal, assertsLiveliness });
+    const isFinal = (flags & FLAG.final) !== 0;
+    const assertsLiveliness = (flags & FLAG.liveliness) !== 0;
+    handler.heartbeat(reader, writer, { first, last, count: fields.uint32(), isFinal, assertsLiveliness });
+  },
+  [SUBMESSAGE.receipt](fields, _flags, _reader, _writer, handler): void {
+    handler.receipt(fields.sequenceNumber(), fields.uint32());
   },
   [SUBMESSAGE.heartbeatFrag](fields, _flags, reader, writer, handler): void {
     handler.heartbeatFrag(reader, writer, positive(fields.sequenceNumber()), fields.uint32());

@@ -6,9 +6,11 @@ import type { FragmentPlace } from "../messages/parse-message.js";
 export class Assembly {
   readonly change: Change;
   private readonly bytes: Uint8Array;
-  private readonly fragmentSize: number;
+  readonly fragmentSize: number;
   private readonly received: Uint8Array;
   private missing: number;
+  /** The last fragment that is known to have been sent. */
+  private lastSent = 0;
 
   constructor(part: Change, { fragmentSize, sampleSize }: FragmentPlace) {
     // The body starts on 8 bytes, so that its arrays can be decoded as views. Nothing is read before it is all filled.
@@ -37,16 +39,32 @@ export class Assembly {
       this.missing -= 1 - (this.received[index] as number);
       this.received[index] = 1;
     }
+    this.noteSent(first - 1 + Math.ceil(payload.length / fragmentSize));
     return this.missing === 0;
   }
 
-  /** The first of the fragments that are missing, up to fragment `last`. */
-  lacks(last: number): NumberSet {
-    const base = this.received.indexOf(0) + 1;
-    const end = Math.min(base + SET_SPAN - 1, last, this.received.length);
-    const members: number[] = [];
-    for (let fragment = base; fragment <= end; fragment++)
-      if (this.received[fragment - 1] === 0) members.push(fragment);
-    return { base, members };
+  has(fragment: number): boolean {
+    return this.received[fragment - 1] === 1;
+  }
+
+  noteSent(fragment: number): void {
+    this.lastSent = Math.min(this.received.length, Math.max(this.lastSent, fragment));
+  }
+
+  /** The fragments from `first` on that were sent and have not come, as far as so many fragments in so many sets go. */
+  lacks(first: number, isAllSent: boolean, mostFragments: number, mostSets: number): NumberSet[] {
+    const { received } = this;
+    const end = isAllSent ? received.length : this.lastSent;
+    const sets: { base: number; members: number[] }[] = [];
+    let index = received.indexOf(0, first - 1);
+    for (let count = 0; index >= 0 && index < end && count < mostFragments; count++) {
+      const set = sets.at(-1);
+      const fragment = index + 1;
+      if (set !== undefined && fragment < set.base + SET_SPAN) set.members.push(fragment);
+      else if (sets.length < mostSets) sets.push({ base: fragment, members: [fragment] });
+      else break;
+      index = received.indexOf(0, fragment);
+    }
+    return sets;
   }
 }

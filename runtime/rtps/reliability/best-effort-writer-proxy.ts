@@ -11,10 +11,12 @@ export class BestEffortWriterProxy extends WriterProxy {
   readonly hasHeard = undefined;
   readonly hasHistory = true;
   private hasStarted = false;
+  private lastStale = 0;
 
   onData(change: Change): void {
     const { sequence } = change;
-    if (sequence < this.next) return;
+    if (sequence < this.next) return this.onStale(sequence);
+    this.restarts.inOrder();
     if (sequence > this.next && this.hasStarted) this.sink.lost?.(sequence - this.next);
     this.hasStarted = true;
     this.next = sequence + 1;
@@ -36,6 +38,14 @@ export class BestEffortWriterProxy extends WriterProxy {
 
   resume(): void {
     // Nothing is held back.
+  }
+
+  protected onStale(sequence: number): void {
+    if (sequence === this.lastStale || sequence >= this.next) return;
+    this.lastStale = sequence;
+    if (!this.restarts.behind(sequence, this.context.schedule.now)) return;
+    this.waiting.deleteBefore(Infinity);
+    this.next = sequence + 1;
   }
 
   protected admits(sequence: number, size: number): boolean {

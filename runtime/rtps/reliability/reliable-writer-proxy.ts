@@ -1,26 +1,28 @@
 import { Change, weightOf } from "../change.js";
 import type { Context } from "../context.js";
-import { type EntityId, FAST_DDS } from "../guid.js";
+import { type Count, isLaterCount } from "../count.js";
+import type { EntityId } from "../guid.js";
 import { FLAG, type NumberSet, SET_SPAN } from "../messages/layout.js";
 import type { Heartbeat } from "../messages/parse-message.js";
 import { Alarm } from "../schedule.js";
 import { Assembly } from "./assembly.js";
+import { NackPlanner } from "./nack-planner.js";
 import { type ChangeSink, type RemoteWriter, WriterProxy } from "./writer-proxy.js";
 
 /** Where a reader takes up a writer's changes: with all it offers, with those it writes from now on, or at a number. */
 type Start = "offered" | "new" | number;
 
-/** How long a hole may be just a datagram that was overtaken. */
-const REORDERING_MS = 5;
-const FIRST_REMINDER_MS = 50;
+/** Before anything is missing, there is no hurry. */
+const FIRST_GREETING_MS = 50;
+/** A hole that no heartbeat has confirmed may be just a datagram that was overtaken. */
+const LEAST_REORDERING_MS = 4;
 const SLOWEST_REMINDER_MS = 2000;
 /** How far past the next change others are kept. */
 const FURTHEST_AHEAD = 65536;
-const MOST_NACK_FRAGS = 8;
 
 /** Puts a writer's changes in order, and asks again for those that are missing. */
 export class ReliableWriterProxy extends WriterProxy {
-  private readonly start: Start;
+  private start: Start;
   /** The last change that the writer announced at first, and lately. */
   private historyEnd: number | undefined = undefined;
   private announced = 0;
@@ -31,12 +33,23 @@ export class ReliableWriterProxy extends WriterProxy {
   private isBlocked = false;
   /** Writers send heartbeats seldom, so a reader that lacks something asks of its own accord too. */
   private readonly reminder: Alarm;
-  private reminderDelay = FIRST_REMINDER_MS;
+  private reminders = 0;
+  private readonly planner: NackPlanner;
+  private readonly count: Count;
+  private lastCount: number | undefined = undefined;
+  /** An answer that waits for datagrams that may only have been overtaken, and the last change that it is about. */
+  private readonly heldAnswer: Alarm;
+  private heldAnnounced = 0;
+  /** There has been cause for another answer since. */
+  private isAnswerOwed = false;
 
   constructor(context: Context, readerId: EntityId, remote: RemoteWriter, sink: ChangeSink, start: Start) {
     super(context, readerId, remote, sink);
     this.start = start;
     if (typeof start === "number") this.next = start;
+    this.planner = new NackPlanner(this.waiting, remote.peer.path, remote.peer.traits.isNative);
+    this.count = remote.peer.newCount();
+    this.heldAnswer = new Alarm(context.schedule, () => this.acknowledge(false, this.heldAnnounced));
     this.reminder = new Alarm(context.schedule, () => this.remind());
     this.remind();
   }
@@ -59,11 +72,11 @@ export class ReliableWriterProxy extends WriterProxy {
       }
       this.isBlocked = true;
     }
-    if (sequence < this.next || this.waiting.get(sequence) instanceof Change) return;
+    if (sequence < this.next || this.waiting.get(sequence) instanceof Change) return this.onStale();
     if (this.admits(sequence, weightOf(change))) this.waiting.set(sequence, change);
     if (this.isBlocked || !this.hasHeard) return;
+    if (sequence > this.announced + 1 && sequence > this.next) this.answerSoon(sequence, LEAST_REORDERING_MS);
     this.announced = Math.max(this.announced, sequence);
-    if (this.reminder.at === Infinity) this.reminder.setIn(REORDERING_MS);
   }
 
   onGap(start: number, { base, members }: NumberSet): void {
@@ -72,12 +85,15 @@ export class ReliableWriterProxy extends WriterProxy {
     this.advance(this.next);
   }
 
-  /** The count is not checked: a stale heartbeat does no harm, and a writer that finds us again may count anew. */
-  onHeartbeat({ first, last, isFinal, assertsLiveliness }: Heartbeat): void {
+  onHeartbeat({ first, last, count, isFinal, assertsLiveliness }: Heartbeat): void {
     if (assertsLiveliness) this.sink.asserted?.();
     // Fast DDS asserts liveliness with a range of 0 to 0, which says nothing of its history.
     if (assertsLiveliness && isFinal) return;
+    if (this.isFromBefore(count, last)) return;
     const isFirst = this.historyEnd === undefined;
+    // A writer that has fewer changes than we had from it is not the one that we left off with.
+    if (isFirst && typeof this.start === "number" && last < this.start - 1)
+      [this.start, this.next] = ["offered", 1];
     this.announced = Math.max(this.announced, last);
     if (isFirst) this.historyEnd = last;
     if (isFirst && this.start === "new") this.gone = Math.max(this.gone, last + 1);
@@ -87,12 +103,16 @@ export class ReliableWriterProxy extends WriterProxy {
     else this.lostBefore = Math.max(this.lostBefore, first);
     this.advance(this.next);
     if (isFirst) this.sink.progress?.();
-    if (isFirst || !isFinal || (this.next <= this.announced && !this.isBlocked)) this.acknowledge();
+    if (!isFirst && this.next <= this.announced && !this.isBlocked) this.answerSoon(this.announced, 0);
+    else if (isFirst || !isFinal) this.acknowledge();
   }
 
   onHeartbeatFrag(sequence: number, lastFragment: number): void {
     const entry = this.waiting.get(sequence);
-    if (entry instanceof Assembly) this.askForFragments(sequence, entry, lastFragment);
+    if (!(entry instanceof Assembly) || !this.hasHeard) return;
+    entry.noteSent(lastFragment);
+    this.announced = Math.max(this.announced, sequence - 1);
+    if (entry.lacks(1, false, 1, 1).length > 0) this.answerSoon(this.announced, 0);
   }
 
   resume(): void {
@@ -108,12 +128,28 @@ export class ReliableWriterProxy extends WriterProxy {
   /** What has come but lies behind a hole, and what was announced and has not come, is lost. */
   override close(): void {
     this.reminder.cancel();
+    this.heldAnswer.cancel();
     const last = Math.max(this.announced, this.waiting.before(Infinity).at(-1) ?? 0);
     if (this.hasHeard && last >= this.next) {
       this.sink.lost?.(last - this.next + 1);
       this.next = last + 1;
     }
     super.close();
+  }
+
+  protected onStale(): void {
+    const { reordering, path } = this.remote.peer;
+    if (this.hasHistory) reordering.onDuplicate(path.rtt, this.context.schedule.now);
+  }
+
+  /** The changes before it have been sent in full. Other vendors may take seconds to say so, or that this one has. */
+  protected override onBegun(sequence: number): void {
+    if (!this.hasHeard || this.remote.peer.traits.isNative) return;
+    const isNews = sequence - 1 > this.announced;
+    this.announced = Math.max(this.announced, sequence - 1);
+    if (isNews && sequence > this.next) this.answerSoon(this.announced, LEAST_REORDERING_MS);
+    if (this.reminder.at === Infinity)
+      this.remindIn(Math.max(FIRST_GREETING_MS, this.remote.peer.path.rtt.probeTimeout));
   }
 
   protected admits(sequence: number, size: number): boolean {
@@ -156,43 +192,67 @@ export class ReliableWriterProxy extends WriterProxy {
       } else break;
       if (!this.isBlocked) waiting.delete(next);
     }
-    if (this.next > from) this.reminderDelay = FIRST_REMINDER_MS;
+    if (this.next > from) this.reminders = 0;
     if (from <= (this.historyEnd ?? 0) && this.hasHistory) this.sink.progress?.();
   }
 
-  private acknowledge(wantsHeartbeat = false): void {
-    const base = this.next;
-    const members: number[] = [];
-    const incomplete: [number, Assembly][] = [];
-    const last = this.isBlocked ? 0 : Math.min(this.announced, base + SET_SPAN - 1);
-    for (let sequence = base; sequence <= last; sequence++) {
-      const entry = this.waiting.get(sequence);
-      if (entry === undefined) members.push(sequence);
-      else if (typeof entry === "number") sequence = Math.max(sequence, entry - 1);
-      else if (entry instanceof Assembly) incomplete.push([sequence, entry]);
+  /** A lower count alone does no harm: a writer that finds us again may count anew. With fewer changes too, it must not be answered. */
+  private isFromBefore(count: number, last: number): boolean {
+    const isInOrder = this.lastCount === undefined || isLaterCount(count, this.lastCount);
+    if (isInOrder) {
+      this.lastCount = count;
+      this.restarts.inOrder();
     }
-    for (const [sequence, assembly] of incomplete.slice(0, MOST_NACK_FRAGS))
-      this.askForFragments(sequence, assembly, Infinity);
-    this.remote.outbox.ackNack(this.readerId, this.id, { base, members }, wantsHeartbeat ? 0 : FLAG.final);
-    if (base <= last) this.reminder.setIn(this.reminderDelay);
+    if (isInOrder || last >= this.next - 1) return false;
+    if (this.restarts.behind(count, this.context.schedule.now)) this.remote.peer.onRestart();
+    return true;
   }
 
-  private askForFragments(sequence: number, assembly: Assembly, lastFragment: number): void {
-    const missing = assembly.lacks(lastFragment);
-    if (missing.members.length > 0) this.remote.outbox.nackFrag(this.readerId, this.id, sequence, missing);
+  private answerSoon(announced: number, leastDelay: number): void {
+    const { reordering, path } = this.remote.peer;
+    const delay = Math.max(leastDelay, reordering.duration(path.rtt, this.context.schedule.now));
+    if (delay === 0) return this.acknowledge();
+    if (this.heldAnswer.at !== Infinity) return void (this.isAnswerOwed = true);
+    this.heldAnnounced = announced;
+    this.heldAnswer.setIn(delay);
+  }
+
+  private acknowledge(wantsHeartbeat = false, announced = this.announced): void {
+    const { next: base, outbox, readerId, id, count } = this;
+    const { path } = this.remote.peer;
+    this.heldAnswer.cancel();
+    const { changes, fragments } = this.isBlocked
+      ? { changes: [], fragments: [] }
+      : this.planner.plan(base, announced, this.context.schedule.now);
+    for (const [sequence, missing] of fragments)
+      outbox.nackFrag(readerId, id, sequence, missing, count.next());
+    outbox.ackNack(readerId, id, { base, members: changes }, count.next(), wantsHeartbeat ? 0 : FLAG.final);
+    if (changes.length + fragments.length > 0 && !this.remote.peer.traits.isNative) path.measure(outbox);
+    if (base > this.announced || this.isBlocked) return;
+    if (announced < this.announced && this.isAnswerOwed) this.answerSoon(this.announced, LEAST_REORDERING_MS);
+    this.isAnswerOwed = false;
+    this.remindIn(path.rtt.probeTimeout);
+  }
+
+  private remindIn(firstDelay: number): void {
+    this.remote.peer.retry(this.reminder, Math.min(firstDelay * 2 ** this.reminders, SLOWEST_REMINDER_MS));
   }
 
   private remind(): void {
     if (!this.hasHeard) {
-      // Each asks for a first heartbeat in its own way, and Cyclone takes Fast DDS's for malformed.
-      const { outbox, peer } = this.remote;
-      if (peer.data.vendorId === FAST_DDS)
-        outbox.ackNack(this.readerId, this.id, { base: 0, members: [] }, 0);
-      else outbox.ackNack(this.readerId, this.id, { base: 1, members: [] }, 0, 0);
+      const { preemptiveBase: base } = this.remote.peer.traits;
+      this.outbox.ackNack(
+        this.readerId,
+        this.id,
+        { base, members: [] },
+        base === 0 ? this.count.next() : 0,
+        0,
+      );
+      this.remindIn(FIRST_GREETING_MS);
     } else if (!this.isBlocked && (this.next <= this.announced || this.waiting.size > 0)) {
       this.acknowledge(true);
+      this.remindIn(this.remote.peer.path.rtt.probeTimeout);
     } else return;
-    this.reminder.setIn(this.reminderDelay);
-    this.reminderDelay = Math.min(2 * this.reminderDelay, SLOWEST_REMINDER_MS);
+    this.reminders++;
   }
 }

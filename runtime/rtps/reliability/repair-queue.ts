@@ -1,64 +1,61 @@
-/** A whole change, or a run of its fragments. */
-export interface Repair {
-  readonly sequence: number;
-  /** Fragment numbers. `last` is Infinity for all the rest. */
+import type { Path } from "../congestion/path.js";
+import type { Repair, Transfer } from "./transfer.js";
+
+/** Fragments of one change, from the first to the last. */
+export interface Run {
+  readonly transfer: Transfer;
   first: number;
   last: number;
 }
 
-/** A request that comes sooner than this after its answer has probably crossed it. */
-const CROSSING_MS = 5;
-const MOST_REMEMBERED = 4096;
+/** Chance seldom takes the same fragment more often. A reader that asks further has no room for it, and is answered ever more slowly. */
+const LIKELY_ATTEMPTS = 5;
+/** What a fragment costs on the wire beyond its payload. */
+const HEADERS = 64;
 
-/** What a reader has asked to be sent again. */
+/** What a reader has asked to be sent again, without the requests that crossed their answer. */
 export class RepairQueue {
-  /** By sequence number, in the order in which they were first asked for. */
-  private readonly repairs = new Map<number, Repair[]>();
-  private ignoresUntil = -Infinity;
-  /** When each change was last sent again, and up to which fragment. */
-  private readonly recent = new Map<number, { at: number; last: number }>();
+  private readonly path: Path;
+  private runs: Run[] = [];
 
-  get first(): Repair | undefined {
-    return this.repairs.size === 0 ? undefined : this.repairs.values().next().value?.[0];
+  constructor(path: Path) {
+    this.path = path;
   }
 
-  /** A reader's first answers all ask for the history, which the first of them sets going. */
-  ignoreForAMoment(now: number): void {
-    this.ignoresUntil = now + CROSSING_MS;
+  get first(): Run | undefined {
+    return this.runs.length === 0 ? undefined : this.runs[0];
   }
 
-  /** Takes the place of earlier requests for the change. Returns whether any of it is new. */
-  request(sequence: number, fragments: readonly number[] | undefined, now: number): boolean {
-    if (now < this.ignoresUntil) return false;
-    const recent = this.recent.get(sequence);
-    const justSent = recent !== undefined && now - recent.at < CROSSING_MS ? recent.last : 0;
-    const runs: Repair[] = [];
-    if (fragments === undefined && justSent === 0) runs.push({ sequence, first: 1, last: Infinity });
-    for (const fragment of fragments ?? []) {
-      const run = runs.at(-1);
-      if (run?.last === fragment - 1) run.last = fragment;
-      else if (fragment > justSent) runs.push({ sequence, first: fragment, last: fragment });
+  /** Queues the fragments that are not on their way. Returns the bytes that the network is thought to have lost. */
+  request(transfer: Transfer, fragments: Iterable<number>, now: number): number {
+    const { path } = this;
+    let lost = 0;
+    for (const fragment of fragments) {
+      if (transfer.isInFlight(fragment, path.flight.drained)) continue;
+      const { sentAt = now, attempts = 0 } = transfer.repairs?.get(fragment) ?? {};
+      if (attempts < LIKELY_ATTEMPTS) lost += transfer.bytesOfFragment + HEADERS;
+      else if (now - sentAt < path.backoff(attempts - LIKELY_ATTEMPTS)) continue;
+      (transfer.repairs ??= new Map()).set(fragment, { position: Infinity, sentAt, attempts: attempts + 1 });
+      const run = this.runs.at(-1);
+      if (run?.transfer === transfer && run.last === fragment - 1) run.last = fragment;
+      else this.runs.push({ transfer, first: fragment, last: fragment });
     }
-    if (runs.length === 0 || this.repairs.size >= MOST_REMEMBERED) return false;
-    const isNew = !this.repairs.has(sequence);
-    this.repairs.set(sequence, runs);
-    return isNew;
+    if (lost > 0) transfer.advancedAt = now;
+    return lost;
   }
 
-  /** Notes that the first repair has been sent up to a fragment, or whole with Infinity. */
-  sent(last: number, now: number): void {
-    const repair = this.first as Repair;
-    if (this.recent.size >= MOST_REMEMBERED) this.recent.clear();
-    this.recent.set(repair.sequence, { at: now, last });
-    const runs = this.repairs.get(repair.sequence) as Repair[];
-    if (last < repair.last) repair.first = last + 1;
-    else if (runs.shift() && runs.length === 0) this.repairs.delete(repair.sequence);
+  /** Notes that so many fragments of the first run have just been sent. */
+  sent(count: number, now: number): void {
+    const run = this.first as Run;
+    for (const end = run.first + count; run.first < end; run.first++) {
+      const repair = run.transfer.repairs?.get(run.first) as Repair;
+      repair.position = this.path.flight.sent;
+      repair.sentAt = now;
+    }
+    if (run.first > run.last) this.runs.shift();
   }
 
-  /** Drops the requests for the changes from `first` up to `end`. */
-  drop(first: number, end: number): void {
-    if (this.repairs.size === 0) return;
-    for (const sequence of this.repairs.keys())
-      if (sequence >= first && sequence < end) this.repairs.delete(sequence);
+  keepOnly(isWanted: (transfer: Transfer) => boolean): void {
+    if (this.runs.length > 0) this.runs = this.runs.filter(({ transfer }) => isWanted(transfer));
   }
 }

@@ -6,12 +6,12 @@ import type { Outbox } from "../messages/outbox.js";
 import type { FragmentPlace, Heartbeat } from "../messages/parse-message.js";
 import type { Peer } from "../peer.js";
 import { Assembly } from "./assembly.js";
+import { RestartDetector } from "./restart-detector.js";
 import { WaitingRoom } from "./waiting-room.js";
 
 export interface RemoteWriter {
   readonly guid: Guid;
   readonly peer: Peer;
-  readonly outbox: Outbox;
 }
 
 /** Takes the changes of one writer, once each and in order. */
@@ -35,6 +35,7 @@ export abstract class WriterProxy {
   protected readonly id: EntityId;
   protected readonly sink: ChangeSink;
   protected readonly waiting: WaitingRoom;
+  protected readonly restarts = new RestartDetector();
 
   constructor(context: Context, readerId: EntityId, remote: RemoteWriter, sink: ChangeSink) {
     this.context = context;
@@ -60,15 +61,27 @@ export abstract class WriterProxy {
   /** Called before memory is set aside for a new sample. Returns whether there is any. */
   protected abstract admits(sequence: number, size: number): boolean;
 
+  /** A change, or a fragment of one, has come that is past or that had come before. */
+  protected abstract onStale(sequence: number): void;
+
+  /** The first fragment of a change has come. */
+  protected onBegun?(sequence: number): void;
+
+  get outbox(): Outbox {
+    return this.remote.peer.outboxFor(this.id);
+  }
+
   onDataFrag(part: Change, place: FragmentPlace): void {
     const { sequence } = part;
-    if (sequence < this.next) return;
+    if (sequence < this.next) return this.onStale(sequence);
     let assembly = this.waiting.get(sequence);
     if (assembly === undefined) {
       if (place.sampleSize > this.context.limits.maxSampleSize) return this.refuse(sequence);
       if (!this.admits(sequence, place.sampleSize + weightOf(part))) return;
       this.waiting.set(sequence, (assembly = new Assembly(part, place)));
+      this.onBegun?.(sequence);
     }
+    if (!(assembly instanceof Assembly) || assembly.has(place.first)) this.onStale(sequence);
     if (!(assembly instanceof Assembly && assembly.add(part, place))) return;
     this.waiting.delete(sequence);
     this.onData(assembly.change);

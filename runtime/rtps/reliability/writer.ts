@@ -1,14 +1,19 @@
 import { type Change, weightOf } from "../change.js";
 import type { Context } from "../context.js";
-import { CYCLONE, type EntityId, type Guid } from "../guid.js";
+import type { EntityId, Guid } from "../guid.js";
 import { OrderedLog } from "../ordered-log.js";
-import { ReaderProxy, type RemoteReader } from "./reader-proxy.js";
+import { Alarm } from "../schedule.js";
+import { BestEffortReaderProxy } from "./best-effort-reader-proxy.js";
+import type { ReaderProxy, RemoteReader } from "./reader-proxy.js";
+import { ReliableReaderProxy } from "./reliable-reader-proxy.js";
 
 interface WriterObserver {
   /** A reader has answered for the first time, has acknowledged more, or has gone. */
   progress(): void;
   /** A reader has acknowledged nothing for `duration`, though there is something to acknowledge. */
   stall(reader: Guid, duration: number): void;
+  /** No reader will be sent this payload again. */
+  spent?(payload: Uint8Array): void;
 }
 
 /** The history of a writer, and its readers. */
@@ -29,6 +34,7 @@ export class Writer {
   private readonly byGuid = new Map<Guid, ReaderProxy>();
   /** Acknowledged changes stay, for readers that come later. */
   private readonly isDurable: boolean;
+  private reviewAlarm: Alarm | undefined = undefined;
 
   constructor(context: Context, id: EntityId, isDurable: boolean, observer: WriterObserver) {
     this.context = context;
@@ -39,6 +45,13 @@ export class Writer {
 
   get unacknowledgedWeight(): number {
     return this.position - this.acknowledgedPosition;
+  }
+
+  /** Every best-effort reader has been sent the changes up to this one. */
+  get sent(): number {
+    let least = this.lastSequence;
+    for (const { remote, next } of this.readers) if (!remote.isReliable && next <= least) least = next - 1;
+    return least;
   }
 
   /** Numbers a change, and sends it to the readers that are ready for it. */
@@ -54,12 +67,13 @@ export class Writer {
     if (!this.hasReliableReader) this.acknowledge(this.lastSequence);
   }
 
-  /** Readers that still lack the change will be told to do without it. */
-  remove(change: Change): void {
+  /** Readers that have not begun on the change will be told to do without it. `isReplaced` if a later one takes its place. */
+  remove(change: Change, isReplaced = false): void {
     if (change.isRemoved) return;
-    this.weight -= weightOf(change);
-    this.history.remove(change);
-    change.payload = change.tailor = change.shortcut = undefined;
+    const { readers } = this;
+    for (let index = 0; index < readers.length; index++)
+      (readers[index] as ReaderProxy).release(change, isReplaced);
+    this.drop(change);
   }
 
   /** The weight of all that was written up to and including a change. */
@@ -72,14 +86,13 @@ export class Writer {
   }
 
   match(remote: RemoteReader): void {
-    // Cyclone keeps one position for all the readers of a participant, so a newcomer must not move it past what they lack.
-    const neighbours =
-      remote.peer.data.vendorId === CYCLONE
-        ? this.readers.filter((one) => one.remote.peer === remote.peer && one.isAwaited)
-        : [];
+    // A newcomer must not move a shared position past what the others lack.
+    const neighbours = remote.peer.traits.sharesPosition
+      ? this.readers.filter((one) => one.remote.peer === remote.peer && one.isAwaited)
+      : [];
     const received = neighbours.map(({ acknowledged, historyEnd }) => Math.max(acknowledged, historyEnd));
     const start = remote.wantsHistory ? 1 : Math.min(this.lastSequence, ...received) + 1;
-    const proxy = new ReaderProxy(this, remote, start);
+    const proxy = new (remote.isReliable ? ReliableReaderProxy : BestEffortReaderProxy)(this, remote, start);
     this.byGuid.set(remote.guid, proxy);
     this.readersChanged();
     proxy.open();
@@ -109,6 +122,13 @@ export class Writer {
     this.observer.progress();
   }
 
+  /** For a reader that is in the middle of sending. */
+  reviewSoon(): void {
+    (this.reviewAlarm ??= new Alarm(this.context.schedule, () => this.review())).ringBy(
+      this.context.schedule.now,
+    );
+  }
+
   private readersChanged(): void {
     this.readers = [...this.byGuid.values()];
     this.review();
@@ -119,7 +139,16 @@ export class Writer {
     this.acknowledged = sequence;
     this.acknowledgedPosition = this.positionAfter(sequence);
     if (this.isDurable) return;
-    for (let first = history.first; first !== undefined && first.sequence <= sequence; first = history.first)
-      this.remove(first);
+    const last = Math.min(sequence, this.sent);
+    for (let first = history.first; first !== undefined && first.sequence <= last; first = history.first) {
+      if (first.payload !== undefined) this.observer.spent?.(first.payload);
+      this.drop(first);
+    }
+  }
+
+  private drop(change: Change): void {
+    this.weight -= weightOf(change);
+    this.history.remove(change);
+    change.payload = change.tailor = change.shortcut = undefined;
   }
 }

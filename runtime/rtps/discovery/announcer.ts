@@ -1,0 +1,130 @@
+import { Change, type Contents } from "../change.js";
+import type { Context } from "../context.js";
+import { PARTICIPANT_ANNOUNCER, PARTICIPANT_DETECTOR, UNKNOWN_ENTITY } from "../guid.js";
+import { Outbox, type Stamp } from "../messages/outbox.js";
+import { internalRoute, type Locator } from "../network.js";
+import type { Peer } from "../peer.js";
+import { Alarm } from "../schedule.js";
+import { departure } from "./departure.js";
+import { PID } from "./parameter-ids.js";
+import { type ParticipantData, writeParticipantData } from "./participant-data.js";
+
+/** So many that a peer on a bad network still gets one within the lease. */
+const ANNOUNCEMENTS_PER_LEASE = 10;
+const FIRST_PAUSE_MS = 50;
+const LONGEST_PAUSE_MS = 3000;
+/** Every transport takes this much, and an announcement cannot be sent in fragments. */
+const LARGEST_ANNOUNCEMENT = 8192;
+
+/**
+ * SPDP's writer. Each announcement names only the locators that lead back from where it goes, since Cyclone picks one
+ * of those that it is given, reachable or not.
+ */
+export class Announcer {
+  private readonly context: Context;
+  private readonly peers: ReadonlyMap<string, Peer>;
+  private readonly alarm: Alarm;
+  private readonly scratch: Outbox;
+  private scratchDatagram = new Uint8Array();
+  private own: ParticipantData;
+  private stamp: Stamp = { sequence: 0, timestamp: 0 };
+  private versions = new WeakMap<readonly Locator[], Contents>();
+  private pause = FIRST_PAUSE_MS;
+
+  constructor(context: Context, own: ParticipantData, peers: ReadonlyMap<string, Peer>) {
+    this.context = context;
+    this.own = own;
+    this.peers = peers;
+    const keep = (datagram: Uint8Array): boolean => {
+      this.scratchDatagram = datagram.slice();
+      return false;
+    };
+    this.scratch = new Outbox(context.postbox, internalRoute("everyone", LARGEST_ANNOUNCEMENT, keep));
+    this.alarm = new Alarm(context.schedule, () => this.repeat());
+  }
+
+  get isAnnouncing(): boolean {
+    return this.alarm.at !== Infinity;
+  }
+
+  /** Starts to announce, or to announce something new. */
+  announce(own: ParticipantData): void {
+    this.own = own;
+    this.versions = new WeakMap();
+    this.renumber();
+    this.pause = FIRST_PAUSE_MS;
+    this.repeat();
+  }
+
+  depart(): void {
+    this.alarm.cancel();
+    const change = this.departure();
+    this.broadcast(() => change);
+    for (const peer of this.peers.values()) this.send(peer, change.tailor?.(peer.data) ?? change);
+  }
+
+  /** Tells a new peer of us at once, and a few times more in case that is lost. */
+  greet(peer: Peer, pause = FIRST_PAUSE_MS): void {
+    if (this.peers.get(peer.prefix) !== peer || !this.isAnnouncing) return;
+    this.tell(peer);
+    if (pause < LONGEST_PAUSE_MS / 4)
+      new Alarm(this.context.schedule, () => this.greet(peer, pause * 4)).setIn(pause);
+  }
+
+  /** Other vendors keep the locators that they first heard, so we leave and come back. */
+  reintroduce(peer: Peer): void {
+    const change = this.departure();
+    this.send(peer, change.tailor?.(peer.data) ?? change);
+    this.renumber();
+    // It ignores us while it is still forgetting us.
+    new Alarm(this.context.schedule, () => this.greet(peer)).setIn(FIRST_PAUSE_MS);
+  }
+
+  private departure(): Change {
+    this.renumber();
+    return departure(this.own.guid, PID.participantGuid, this.stamp.timestamp);
+  }
+
+  private renumber(): void {
+    this.stamp = { sequence: this.stamp.sequence + 1, timestamp: this.context.timestamp };
+  }
+
+  private repeat(): void {
+    const period = Math.min(LONGEST_PAUSE_MS, this.own.leaseDuration / ANNOUNCEMENTS_PER_LEASE);
+    this.broadcast((locators) => this.versionWith(locators));
+    // Multicast may not reach the known peers. The quick repeats at the start are for those who are yet to be found.
+    if (this.pause === FIRST_PAUSE_MS || this.pause >= period)
+      for (const peer of this.peers.values()) if (!peer.isDoubtful) this.tell(peer);
+    this.alarm.setIn(Math.min(this.pause, period));
+    this.pause = Math.min(2 * this.pause, LONGEST_PAUSE_MS);
+  }
+
+  private versionWith(locators: readonly Locator[]): Contents {
+    let version = this.versions.get(locators);
+    if (version === undefined) {
+      const data = { ...this.own, discoveryLocators: [...locators], defaultLocators: [...locators] };
+      version = new Change(writeParticipantData(data, this.context.network.unicastLocators), 0);
+      this.versions.set(locators, version);
+    }
+    return version;
+  }
+
+  private broadcast(contentsWith: (returnLocators: readonly Locator[]) => Contents): void {
+    this.context.network.announce((locators) => {
+      this.scratch.data(UNKNOWN_ENTITY, PARTICIPANT_ANNOUNCER, this.stamp, contentsWith(locators));
+      this.scratch.flush();
+      return this.scratchDatagram;
+    });
+  }
+
+  private tell(peer: Peer): void {
+    this.send(peer, this.versionWith(peer.discoveryOutbox.route.returnLocators));
+  }
+
+  /** In a datagram of its own, so that what follows comes from a participant that the peer knows. */
+  private send({ discoveryOutbox }: Peer, contents: Contents): void {
+    discoveryOutbox.flush();
+    discoveryOutbox.data(PARTICIPANT_DETECTOR, PARTICIPANT_ANNOUNCER, this.stamp, contents);
+    discoveryOutbox.flush();
+  }
+}

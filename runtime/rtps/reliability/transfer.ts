@@ -1,0 +1,58 @@
+import type { Contents } from "../change.js";
+import type { Stamp } from "../messages/outbox.js";
+
+/** The last repair of a fragment. */
+export interface Repair {
+  /** Its place in the flight, or Infinity while it waits to be sent. */
+  position: number;
+  sentAt: number;
+  attempts: number;
+}
+
+/**
+ * One change on its way to one reader. It holds the contents itself, so that a sample that was begun can be finished
+ * after the writer's history has dropped it. A change that fits a datagram counts as a single fragment.
+ */
+export class Transfer implements Stamp {
+  readonly sequence: number;
+  readonly timestamp: number;
+  contents: Contents;
+  /** 0 if it is sent whole. */
+  readonly fragmentSize: number;
+  readonly fragments: number;
+  /** How many have been sent for the first time. */
+  sent = 0;
+  /** Their places in the flight, for as long as a request may have crossed them. */
+  firstPositions: number[] | undefined = [];
+  repairs: Map<number, Repair> | undefined = undefined;
+  /** The history has dropped it. */
+  isOrphan = false;
+  /** When it last got any further. */
+  advancedAt: number;
+
+  constructor({ sequence, timestamp }: Stamp, contents: Contents, fragmentSize: number, now: number) {
+    const { payload, isKey, inlineQos } = contents;
+    this.sequence = sequence;
+    this.timestamp = timestamp;
+    this.contents = { payload, isKey, inlineQos };
+    this.fragmentSize = fragmentSize;
+    this.fragments = fragmentSize === 0 ? 1 : Math.ceil((payload?.length ?? 0) / fragmentSize);
+    this.advancedAt = now;
+  }
+
+  get bytesOfFragment(): number {
+    return this.fragmentSize || (this.contents.payload?.length ?? 0);
+  }
+
+  /** `isBorrowed` says that the payload's memory will be used for another sample. */
+  orphan(isBorrowed: boolean): void {
+    this.isOrphan = true;
+    if (isBorrowed) this.contents = { ...this.contents, payload: this.contents.payload?.slice() };
+  }
+
+  /** Whether a request for a fragment may have been made before its last copy arrived. */
+  isInFlight(fragment: number, drained: number): boolean {
+    const position = this.repairs?.get(fragment)?.position ?? this.firstPositions?.[fragment - 1] ?? 0;
+    return fragment > this.sent || position > drained;
+  }
+}
