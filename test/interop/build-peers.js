@@ -19,6 +19,7 @@ async function buildCyclone() {
     for (const type of types) {
       await run(
         "gcc",
+        "-O1",
         `-DTYPE=${type}`,
         `-DHEADER="cyclone/${file}.h"`,
         "cyclone-peer.c",
@@ -47,9 +48,9 @@ async function buildRosOnCyclone() {
   }
 }
 
-async function buildFast(idl, program) {
+async function buildFast(idl, program, ...flags) {
   await run("fastddsgen", "-replace", "-d", "fast", idl);
-  await run("g++", "-Ifast", `${program}.cpp`, "-lfastrtps", "-lfastcdr", "-o", program);
+  await run("g++", ...flags, "-Ifast", `${program}.cpp`, "-lfastrtps", "-lfastcdr", "-o", program);
 }
 
 export default async function buildPeers() {
@@ -67,7 +68,8 @@ export default async function buildPeers() {
   for (const folder of ["cyclone", "fast"]) fs.mkdirSync(path.join(BUILT, folder));
   await Promise.all([
     buildCyclone().then(buildRosOnCyclone),
-    buildFast("plain.idl", "fast-peer"),
+    run("gcc", "-O2", "cable.c", "-o", "cable"),
+    buildFast("plain.idl", "fast-peer", "-O1"),
     buildFast("ros.idl", "ros-fast-peer"),
   ]);
   fs.writeFileSync(stamp, "");

@@ -3,28 +3,20 @@ import { DomainParticipant } from "idl2ts/dds";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { project, run, start } from "../support/command.js";
 import { range, typesOf } from "../support/dds.js";
+import { ip, SecondHost } from "./hosts.js";
 import { lineOf, meeting, QOS, sampleOf, until, WAIT } from "./support.js";
 
-const ip = (words, prefix = []) =>
-  run(prefix[0] ?? "ip", [...prefix.slice(1), ...(prefix.length > 0 ? ["ip"] : []), ...words.split(" ")]);
-
-/** A second host, joined to this one by a cable. Returns the words that run a program there. */
-async function secondHost() {
-  const { child, output } = start("unshare", ["--net", "sh", "-c", "echo ready; exec cat"]);
-  await until(output).toContain("ready");
-  const there = ["nsenter", "--net", "--target", String(child.pid)];
-  ip(`link add near type veth peer name far netns ${child.pid}`);
-  onTestFinished(() => void ip("link delete near"));
-  for (const words of ["address add 10.9.0.1/24 dev near", "link set near up"]) ip(words);
-  for (const words of ["address add 10.9.0.2/24 dev far", "link set far up", "link set lo up"])
-    ip(words, there);
-  await until(() => ip("link show near") + ip("link show far", there)).toMatch(/state UP[^]*state UP/);
-  return there;
+/** A second host, joined to this one by a link. */
+async function secondHost(link) {
+  const host = await SecondHost.create();
+  onTestFinished(() => host.close());
+  await host.connect(link);
+  return host;
 }
 
 describe.each(["Cyclone", "Fast DDS"])("%s on another host", (vendor) => {
   test("exchanges large samples with us, both ways", async () => {
-    const prefix = await secondHost();
+    const { prefix } = await secondHost();
     const {
       participant,
       type,
@@ -43,14 +35,88 @@ describe.each(["Cyclone", "Fast DDS"])("%s on another host", (vendor) => {
     await theirWriter.tell("write 2 2 1000000");
     await until(() => heard).toEqual([lineOf(sampleOf(type, 2, 2, 1_000_000))]);
   });
+
+  test("gets 100 samples of 64 KB across an MTU of 1500 with delay and 5% loss, with little sent twice", async () => {
+    const host = await secondHost({ rtt: 10 });
+    const { type, peer, writer: makeWriter } = await meeting(vendor, "Plain");
+    const [reader, writer] = [peer("reader", host), makeWriter()];
+    await writer.waitForReaders(WAIT);
+    host.impair({ loss: 0.05, mbit: 50 });
+    const before = host.bytesSent();
+    const samples = range(100).map((n) => sampleOf(type, 1, n, 65_536));
+    for (const sample of samples) await writer.write(sample);
+    await writer.waitForAcknowledgments({ timeout: 60_000 });
+    await until(reader.samples).toEqual(samples.map(lineOf));
+    expect((host.bytesSent() - before) / (100 * 65_536)).toBeLessThan(1.6);
+  });
+
+  test("sends us 30 samples across the same link", async () => {
+    // Fast DDS's own fragments are datagrams of 64 KB, which such a link nearly always breaks.
+    const size = vendor === "Cyclone" ? 65_536 : 3000;
+    const host = await secondHost({ rtt: 10 });
+    const { type, peer, reader: makeReader } = await meeting(vendor, "Plain");
+    const [writer, { reader, heard }] = [peer("writer", host), makeReader()];
+    await Promise.all([writer.says("readers 1"), reader.waitForWriters(WAIT)]);
+    host.impair({ loss: 0.05, mbit: 50 });
+    await writer.tell(...range(30).map((n) => `write 1 ${n} ${size}`));
+    await expect.poll(() => heard.length, { timeout: 60_000 }).toBe(30);
+    expect(heard).toEqual(range(30).map((n) => lineOf(sampleOf(type, 1, n, size))));
+  });
+
+  test("is heard and reached again after our address has changed, with a docker0 beside it", async () => {
+    const host = await secondHost();
+    ip("link add docker0 type veth peer name container");
+    onTestFinished(() => void ip("link delete docker0"));
+    for (const words of [
+      "address add 172.17.0.1/16 dev docker0",
+      "link set docker0 up",
+      "link set container up",
+    ])
+      ip(words);
+    ip("route add default via 10.9.0.254", host.prefix);
+    const {
+      participant,
+      type,
+      peer,
+      writer: makeWriter,
+      reader: makeReader,
+    } = await meeting(vendor, "Plain");
+    const [theirWriter, theirReader] = [peer("writer", host), peer("reader", host)];
+    const [writer, { heard }] = [makeWriter(), makeReader()];
+    await Promise.all([theirWriter.says("readers 2"), writer.waitForReaders({ ...WAIT, count: 2 })]);
+    const events = participant.subscribeToEvents();
+    ip("address delete 10.9.0.1/24 dev near0");
+    ip("address add 10.9.0.7/24 dev near0");
+    await writer.write(sampleOf(type, 1, 1));
+    await writer.waitForAcknowledgments({ timeout: 8000 });
+    await theirReader.says(lineOf(sampleOf(type, 1, 1)));
+    await until(() => theirWriter.lines(/^readers/).slice(-2)).toEqual(["readers 1", "readers 2"]);
+    await theirWriter.tell("write 2 2 0");
+    await until(() => heard).toContain(lineOf(sampleOf(type, 2, 2)));
+    expect(events.take().findLast(({ kind }) => kind === "addresses-changed").addresses).toContain(
+      "10.9.0.7",
+    );
+  });
+});
+
+test("a Cyclone that keeps to localhost is found from a host that has a network", async () => {
+  await secondHost();
+  const { type, peer, writer: makeWriter } = await meeting("Cyclone", "Plain");
+  const CYCLONEDDS_URI =
+    '<General><Interfaces><NetworkInterface address="127.0.0.1"/></Interfaces><AllowMulticast>false</AllowMulticast></General>' +
+    "<Discovery><ParticipantIndex>auto</ParticipantIndex></Discovery>";
+  const [reader, writer] = [peer("reader", { env: { CYCLONEDDS_URI } }), makeWriter()];
+  await writer.waitForReaders(WAIT);
+  await writer.write(sampleOf(type, 1, 1));
+  await reader.says(lineOf(sampleOf(type, 1, 1)));
 });
 
 test("without multicast, a peer is found by its address", async () => {
-  const prefix = await secondHost();
+  const { prefix } = await secondHost();
   const { peer, writer } = await meeting("Cyclone", "Plain", {
     multicast: false,
     peers: ["10.9.0.2"],
-    interfaces: ["near"],
+    interfaces: ["near0"],
   });
   const CYCLONEDDS_URI =
     "<General><AllowMulticast>false</AllowMulticast></General><Discovery><ParticipantIndex>auto</ParticipantIndex></Discovery>";
@@ -60,9 +126,9 @@ test("without multicast, a peer is found by its address", async () => {
 });
 
 test("a participant that keeps to localhost sends nothing on another interface", async () => {
-  const prefix = await secondHost();
+  const { prefix } = await secondHost();
   run("nft", [
-    "add table ip watch; add chain ip watch out { type filter hook output priority 0; }; add rule ip watch out oifname near counter",
+    "add table ip watch; add chain ip watch out { type filter hook output priority 0; }; add rule ip watch out oifname near0 counter",
   ]);
   onTestFinished(() => void run("nft", ["delete table ip watch"]));
   const { participant, peer, writer } = await meeting("Cyclone", "Plain", {
@@ -155,5 +221,5 @@ test("tshark finds nothing malformed in all the kinds of message that we send", 
     "",
   );
   const kinds = new Set(show("rtps", "-T", "fields", "-e", "rtps.sm.id").match(/0x\w+/g));
-  expect([...kinds].sort()).toEqual(["0x06", "0x07", "0x08", "0x09", "0x0e", "0x12", "0x15", "0x16"]);
+  expect([...kinds].sort()).toEqual(["0x06", "0x07", "0x08", "0x09", "0x0e", "0x12", "0x15", "0x16", "0x9d"]);
 });

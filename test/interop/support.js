@@ -1,5 +1,6 @@
 // Drives the peers. Their arguments are a role (`writer`, `reader`, `echo`) and policies, as `name` or `name=number`.
 // A writer reads the lines `write id n size`, `dispose id`, `unregister id` and `assert`, and answers `done` and the line.
+// `stream id n size count microseconds` writes so many samples, numbered from n, one in each period.
 // They print `sample id n size checksum`, `disposed id`, `no-writers id`, `readers n`, `writers n`, `alive n` and `deadline`.
 
 import fs from "node:fs";

@@ -34,8 +34,8 @@ static void on_data(dds_entity_t reader, void *unused) {
     if (info.valid_data && option("echo")) {
       while (dds_write(writer, sample) == DDS_RETCODE_TIMEOUT) {}
     } else if (info.valid_data) {
-      unsigned sum = 0;
-      for (uint32_t i = 0; i < sample->load._length; i++) sum = sum * 31 + sample->load._buffer[i];
+      unsigned sum = 0, checks = !option("no-checksum");
+      for (uint32_t i = 0; i < sample->load._length && checks; i++) sum = sum * 31 + sample->load._buffer[i];
       printf("sample %d %d %u %u\n", sample->id, sample->n, sample->load._length, sum);
     }
     if (info.instance_state != DDS_IST_ALIVE) {
@@ -60,8 +60,8 @@ static void on_deadline(dds_entity_t e, const dds_requested_deadline_missed_stat
 
 static dds_qos_t *chosen_qos(void) {
   dds_qos_t *qos = dds_create_qos();
-  dds_qset_reliability(qos, option("best-effort") ? DDS_RELIABILITY_BEST_EFFORT : DDS_RELIABILITY_RELIABLE, DDS_SECS(10));
-  dds_qset_history(qos, DDS_HISTORY_KEEP_ALL, 1);
+  dds_qset_reliability(qos, option("best-effort") ? DDS_RELIABILITY_BEST_EFFORT : DDS_RELIABILITY_RELIABLE, DDS_SECS(60));
+  dds_qset_history(qos, option("depth") ? DDS_HISTORY_KEEP_LAST : DDS_HISTORY_KEEP_ALL, option("depth") ? (int32_t)option("depth") : 1);
   dds_qset_writer_data_lifecycle(qos, false);
   if (option("durable")) dds_qset_durability(qos, DDS_DURABILITY_TRANSIENT_LOCAL);
   if (option("deadline")) dds_qset_deadline(qos, DDS_MSECS(option("deadline")));
@@ -73,13 +73,18 @@ static dds_qos_t *chosen_qos(void) {
 
 static void obey(const char *line) {
   char command[16];
-  int size = 0;
+  int size = 0, count = 0, period = 0;
   TYPE sample = { .name = "peer" };
-  sscanf(line, "%15s %d %d %d", command, &sample.id, &sample.n, &size);
+  sscanf(line, "%15s %d %d %d %d %d", command, &sample.id, &sample.n, &size, &count, &period);
   sample.load._length = (uint32_t)size;
   sample.load._buffer = malloc((size_t)size + 1);
   for (int i = 0; i < size; i++) sample.load._buffer[i] = (uint8_t)(i * 7 + sample.n);
   if (strcmp(command, "write") == 0) dds_write(writer, &sample);
+  for (dds_time_t due = dds_time(); strcmp(command, "stream") == 0 && count-- > 0; sample.n++) {
+    dds_write(writer, &sample);
+    dds_duration_t left = (due += DDS_USECS(period)) - dds_time();
+    if (left > 0) dds_sleepfor(left);
+  }
   if (strcmp(command, "dispose") == 0) dds_dispose(writer, &sample);
   if (strcmp(command, "unregister") == 0) dds_unregister_instance(writer, &sample);
   if (strcmp(command, "assert") == 0) dds_assert_liveliness(writer);

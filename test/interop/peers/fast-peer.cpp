@@ -9,8 +9,10 @@
 #include <fastdds/dds/subscriber/DataReader.hpp>
 #include <fastdds/dds/subscriber/SampleInfo.hpp>
 #include <fastdds/dds/subscriber/Subscriber.hpp>
+#include <fastdds/rtps/transport/UDPv4TransportDescriptor.h>
 #include <iostream>
 #include <map>
+#include <thread>
 #include "plain.cxx"
 #include "plainPubSubTypes.cxx"
 
@@ -31,7 +33,7 @@ struct Printer : DomainParticipantListener {
     for (SampleInfo info; reader->take_next_sample(&sample, &info) == ReturnCode_t::RETCODE_OK;) {
       if (info.valid_data) {
         unsigned sum = 0;
-        for (uint8_t byte : sample.load()) sum = sum * 31 + byte;
+        if (!options["no-checksum"]) for (uint8_t byte : sample.load()) sum = sum * 31 + byte;
         printf("sample %d %d %zu %u\n", ids[info.instance_handle] = sample.id(), sample.n(), sample.load().size(), sum);
       } else if (info.instance_state != ALIVE_INSTANCE_STATE) {
         printf("%s %d\n", info.instance_state == NOT_ALIVE_DISPOSED_INSTANCE_STATE ? "disposed" : "no-writers", ids[info.instance_handle]);
@@ -43,9 +45,10 @@ struct Printer : DomainParticipantListener {
 template <typename Qos>
 static Qos chosen(Qos qos) {
   qos.reliability().kind = options["best-effort"] ? BEST_EFFORT_RELIABILITY_QOS : RELIABLE_RELIABILITY_QOS;
-  qos.reliability().max_blocking_time = {10, 0};
+  qos.reliability().max_blocking_time = {60, 0};
   qos.durability().kind = options["durable"] ? TRANSIENT_LOCAL_DURABILITY_QOS : VOLATILE_DURABILITY_QOS;
-  qos.history().kind = KEEP_ALL_HISTORY_QOS;
+  qos.history().kind = options["depth"] ? KEEP_LAST_HISTORY_QOS : KEEP_ALL_HISTORY_QOS;
+  if (options["depth"]) qos.history().depth = options["depth"];
   qos.endpoint().history_memory_policy = eprosima::fastrtps::rtps::DYNAMIC_REUSABLE_MEMORY_MODE;
   return qos;
 }
@@ -53,14 +56,18 @@ static Qos chosen(Qos qos) {
 template <typename Sample>
 static void obey(DataWriter *writer, const std::string &line) {
   char command[16];
-  int id = 0, n = 0, size = 0;
-  sscanf(line.c_str(), "%15s %d %d %d", command, &id, &n, &size);
+  int id = 0, n = 0, size = 0, count = 0, period = 0;
+  sscanf(line.c_str(), "%15s %d %d %d %d %d", command, &id, &n, &size, &count, &period);
   Sample sample;
   sample.id(id);
   sample.name("peer");
   sample.n(n);
   for (int i = 0; i < size; i++) sample.load().push_back(uint8_t(i * 7 + n));
   if (command == std::string("write")) writer->write(&sample);
+  for (auto due = std::chrono::steady_clock::now(); command == std::string("stream") && count-- > 0; sample.n(++n)) {
+    writer->write(&sample);
+    std::this_thread::sleep_until(due += std::chrono::microseconds(period));
+  }
   if (command == std::string("dispose")) writer->dispose(&sample, HANDLE_NIL);
   if (command == std::string("unregister")) writer->unregister_instance(&sample, HANDLE_NIL);
   printf("done %s\n", line.c_str());
@@ -70,7 +77,12 @@ template <typename Sample, typename Support>
 static int run() {
   Printer<Sample> printer;
   DomainParticipantFactory *factory = DomainParticipantFactory::get_instance();
-  DomainParticipant *participant = factory->create_participant(options["domain"], PARTICIPANT_QOS_DEFAULT);
+  DomainParticipantQos settings = PARTICIPANT_QOS_DEFAULT;
+  if (options["udp-only"]) {
+    settings.transport().use_builtin_transports = false;
+    settings.transport().user_transports.push_back(std::make_shared<eprosima::fastdds::rtps::UDPv4TransportDescriptor>());
+  }
+  DomainParticipant *participant = factory->create_participant(options["domain"], settings);
   TypeSupport type(new Support());
   type.register_type(participant);
   Topic *topic = participant->create_topic("samples", type.get_type_name(), TOPIC_QOS_DEFAULT);
