@@ -8,7 +8,7 @@ import ts from "typescript-eslint";
 /** In each half, a folder may import only those after it. */
 const LAYERS = {
   compiler: ["cli", "emit", "layout", "model", "ros", "syntax", "source"],
-  runtime: ["ros2", "sync", "dds", "transport", "rtps", "xtypes", "cdr"],
+  runtime: ["ros2", "sync", "dds", "transport", "rtps", "xtypes", "dynamic", "cdr"],
 };
 
 const zones = [
@@ -63,7 +63,7 @@ export default defineConfig(
     // An interface declares the methods that `forward` gives to the class of its name.
     rules: { "@typescript-eslint/no-unsafe-declaration-merging": "off" },
   },
-  forbid(["runtime/cdr/**"], ["node:*"], "idl2ts/cdr must run in a browser."),
+  forbid(["runtime/{cdr,dynamic}/**"], ["node:*"], "Codecs must run in a browser."),
   forbid(["runtime/rtps/**"], ["node:*"], "The protocol touches no socket and no clock."),
   forbid(
     ["runtime/{dds,sync,ros2}/**"],

@@ -12,7 +12,7 @@ import type {
 import type { ParticipantData } from "../rtps/discovery/participant-data.js";
 import { FAST_DDS } from "../rtps/guid.js";
 import { isOldCyclone } from "../rtps/peer.js";
-import { referencesOf } from "../xtypes/references.js";
+import { referencesOf } from "../cdr/references.js";
 
 export function dialectOf<T, Key>(
   { vendorId }: ParticipantData,

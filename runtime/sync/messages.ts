@@ -1,8 +1,8 @@
 // What passes between the program's thread and the engine's.
 
 import type { MessagePort } from "node:worker_threads";
-import type { Format } from "../cdr/encode.js";
-import type { Dialect, TypeDescriptor } from "../cdr/index.js";
+import type { Dialect } from "../cdr/index.js";
+import type { SentType } from "../dynamic/described-type.js";
 
 /** The words of shared memory. Each only counts up. */
 export const SIGNAL = { messages: 0, pulse: 1, exits: 2 } as const;
@@ -11,13 +11,6 @@ export const PULSE_MS = 250;
 export interface WorkerData {
   readonly port: MessagePort;
   readonly signals: Int32Array;
-}
-
-export interface SentType {
-  readonly descriptor: TypeDescriptor;
-  readonly format: Format;
-  readonly hasKey: boolean;
-  readonly hasShortKey: boolean;
 }
 
 /** Stands for a value that cannot be copied to the other thread. */

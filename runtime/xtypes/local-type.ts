@@ -1,6 +1,6 @@
 import type { TypeDescriptor } from "../cdr/index.js";
 import { TypeInformation } from "./generated/index.js";
-import { referencesOf } from "./references.js";
+import { referencesOf } from "../cdr/references.js";
 import { Indescribable, TypeObjects } from "./type-objects.js";
 
 /** All that discovery can say of one of our types. */

@@ -31,7 +31,7 @@ import {
   TRY_CONSTRUCT_FLAGS,
   TYPE_FLAG,
 } from "./kinds.js";
-import { declarationOf, membersOf } from "./references.js";
+import { declarationOf, membersOf } from "../cdr/references.js";
 
 export interface HashedType extends SizedTypeId {
   readonly object: TypeObject;

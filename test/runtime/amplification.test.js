@@ -1,7 +1,7 @@
 // A few bytes must not be able to stand for more memory than there is.
 
 import { expect, test } from "vitest";
-import { describedType } from "../../dist/runtime/sync/worker/described-type.js";
+import { describedType } from "../../dist/runtime/dynamic/described-type.js";
 import { generate } from "../support/compile.js";
 
 const BIG = "double big[2000000];";

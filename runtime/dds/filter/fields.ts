@@ -1,5 +1,5 @@
 import type { DeclarationDescriptor, TypeDescriptor, TypeReference } from "../../cdr/index.js";
-import { declarationOf, membersOf } from "../../xtypes/references.js";
+import { declarationOf, membersOf } from "../../cdr/references.js";
 
 export type Scalar = number | bigint | string | boolean;
 

@@ -1,6 +1,6 @@
 import type { TypeDescriptor, TypeReference, TypeSupport, ViewType } from "../../cdr/index.js";
 import { placeOf, VIEW_BODY } from "../../cdr/views.js";
-import { declarationOf, membersOf } from "../../xtypes/references.js";
+import { declarationOf, membersOf } from "../../cdr/references.js";
 import { DdsError } from "../error.js";
 
 const HEADER_SIZE = 4;

@@ -5,7 +5,7 @@ import { EventSubscription } from "../../dds/events.js";
 import { ContentFilteredTopic, DdsError, udpTransport, unixTransport, WaitSet } from "../../dds/index.js";
 import { isToken, KEEP, ROOT, type Token, transform } from "../messages.js";
 import type { CallbackQueue } from "./callback-queue.js";
-import { describedType, SOURCES } from "./described-type.js";
+import { describedType, SOURCES } from "../../dynamic/described-type.js";
 
 type AnyType = TypeSupport<object, object>;
 

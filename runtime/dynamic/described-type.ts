@@ -1,10 +1,17 @@
-import * as cdr from "../../cdr/index.js";
-import type { Read } from "../../cdr/decode.js";
-import type { Write } from "../../cdr/encode.js";
-import type { SentType } from "../messages.js";
+import * as cdr from "../cdr/index.js";
+import type { Read } from "../cdr/decode.js";
+import type { Format, Write } from "../cdr/encode.js";
 import { defaultOf, readShape } from "./described-reading.js";
 import { type Aggregate, type Shape, Shapes } from "./described-shapes.js";
 import { writeShape } from "./described-writing.js";
+
+/** What a type is made from. It holds no function, so it can cross threads. */
+export interface SentType {
+  readonly descriptor: cdr.TypeDescriptor;
+  readonly format: Format;
+  readonly hasKey: boolean;
+  readonly hasShortKey: boolean;
+}
 
 /** The bytes that each decoded sample came from. They, and not the value, go to the program's thread. */
 export const SOURCES = new WeakMap<object, { bytes: Uint8Array; dialect: cdr.Dialect | undefined }>();

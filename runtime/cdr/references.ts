@@ -5,7 +5,7 @@ import type {
   TypeDescriptor,
   TypeReference,
   UnionDescriptor,
-} from "../cdr/index.js";
+} from "./index.js";
 
 export function declarationOf(root: TypeDescriptor, name: string): DeclarationDescriptor {
   return name === root.name ? root : (root.types[name] as DeclarationDescriptor);

@@ -1,5 +1,5 @@
-import * as cdr from "../../cdr/index.js";
-import { LENGTH_FOLLOWS } from "../../cdr/member-header.js";
+import * as cdr from "../cdr/index.js";
+import { LENGTH_FOLLOWS } from "../cdr/member-header.js";
 import { BITS } from "./described-reading.js";
 import { type Aggregate, type Field, isDelimited, selectedBy, type Shape } from "./described-shapes.js";
 import { aligned, fixedSize, numbersOf, SCALARS } from "./scalars.js";

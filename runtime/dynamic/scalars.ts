@@ -1,5 +1,5 @@
-import * as cdr from "../../cdr/index.js";
-import type { NumberArray, NumberKind } from "../../cdr/number-kinds.js";
+import * as cdr from "../cdr/index.js";
+import type { NumberArray, NumberKind } from "../cdr/number-kinds.js";
 import type { Shape } from "./described-shapes.js";
 
 interface Scalar {

@@ -1,4 +1,4 @@
-import * as cdr from "../../cdr/index.js";
+import * as cdr from "../cdr/index.js";
 import { type Aggregate, type Field, isDelimited, selectedBy, type Shape } from "./described-shapes.js";
 import { aligned, fixedSize, numbersOf, SCALARS } from "./scalars.js";
 

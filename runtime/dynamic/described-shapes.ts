@@ -8,8 +8,8 @@ import type {
   TypeDescriptor,
   TypeReference,
   UnionDescriptor,
-} from "../../cdr/index.js";
-import { declarationOf, membersOf } from "../../xtypes/references.js";
+} from "../cdr/index.js";
+import { declarationOf, membersOf } from "../cdr/references.js";
 
 /** A type as the wire has it, with no typedefs and no constraints. A bitset is the integer that holds it. */
 export type Shape =
