@@ -1,8 +1,8 @@
-import { checkValue, oneOf } from "./checks.js";
-import { SYSTEM_CLOCK } from "./engine/clock.js";
+import { checkValue, oneOf } from "../engine/checks.js";
+import { SYSTEM_CLOCK } from "../engine/clock.js";
 import type { Entity } from "./entity.js";
-import { STATUS_KINDS, type StatusKind } from "./statuses.js";
-import { Notifier, type WaitOptions } from "./waiting.js";
+import { STATUS_KINDS, type StatusKind } from "../engine/statuses.js";
+import { Notifier, type WaitOptions } from "../engine/waiting.js";
 
 /** Something that a `WaitSet` can wait for. */
 export abstract class Condition {

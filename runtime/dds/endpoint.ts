@@ -2,18 +2,18 @@ import { isDeepStrictEqual } from "node:util";
 import type { EndpointData } from "../rtps/discovery/endpoint-data.js";
 import { ENTITY_KIND, type Guid, guidOf } from "../rtps/guid.js";
 import { type AnnouncedQos, defaultQos, type Role } from "../rtps/qos.js";
-import { checkSettings, checkValue, isCount, LIMIT, OBJECT, type Rule } from "./checks.js";
-import { describeEndpoint, type DiscoveredEndpoint } from "./discovered.js";
-import type { Discovered, Local } from "./engine/matcher.js";
+import { checkSettings, checkValue, isCount, LIMIT, OBJECT, type Rule } from "../engine/checks.js";
+import { describeEndpoint, type DiscoveredEndpoint } from "../engine/discovered.js";
+import type { Discovered, Local } from "../engine/matcher.js";
 import { Entity } from "./entity.js";
-import { asDdsError, checking, DdsError } from "./error.js";
-import { hasFixedSize } from "./loans/loan-memory.js";
+import { asDdsError, checking, DdsError } from "../engine/error.js";
+import { hasFixedSize } from "../engine/loans/loan-memory.js";
 import type { Heir, QosSource } from "./qos-source.js";
-import { checkChange, type EffectiveQos, mergeQos, type Qos, resolveQos } from "./qos.js";
-import { type IncompatibleQosStatus, type MatchedStatus, tally } from "./statuses.js";
+import { checkChange, type EffectiveQos, mergeQos, type Qos, resolveQos } from "../engine/qos.js";
+import { type IncompatibleQosStatus, type MatchedStatus, tally } from "../engine/statuses.js";
 import { checkTopic, type Topic } from "./topic.js";
-import { explainVerdict, judge, MATCH, type Verdict } from "./verdict.js";
-import { checkedWait, type WaitOptions } from "./waiting.js";
+import { explainVerdict, judge, MATCH, type Verdict } from "../engine/verdict.js";
+import { checkedWait, type WaitOptions } from "../engine/waiting.js";
 
 export interface EntityOptions<Listener> {
   readonly qos?: Qos | undefined;

@@ -1,6 +1,6 @@
 import { StatusCondition } from "./conditions.js";
-import type { Engine } from "./engine/engine.js";
-import { DdsError } from "./error.js";
+import type { Engine } from "../engine/engine.js";
+import { DdsError } from "../engine/error.js";
 import {
   checkListener,
   LISTENER_METHODS,
@@ -9,8 +9,8 @@ import {
   type Statuses,
   type StatusKind,
   StatusSet,
-} from "./statuses.js";
-import { Notifier, type WaitOptions } from "./waiting.js";
+} from "../engine/statuses.js";
+import { Notifier, type WaitOptions } from "../engine/waiting.js";
 
 type Method = (entity: unknown, status?: unknown) => unknown;
 

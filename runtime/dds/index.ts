@@ -7,20 +7,20 @@ export type { Transport } from "../transport/transport.js";
 export { type UdpOptions, udpTransport } from "../transport/udp.js";
 export { type UnixOptions, unixTransport } from "../transport/unix.js";
 export { type Condition, GuardCondition, type StatusCondition, WaitSet } from "./conditions.js";
-export type { DiscoveredEndpoint, DiscoveredParticipant } from "./discovered.js";
+export type { DiscoveredEndpoint, DiscoveredParticipant } from "../engine/discovered.js";
 export type { EndpointOptions, EntityOptions, MatchWaitOptions } from "./endpoint.js";
-export type { RawSubscriber } from "./engine/raw-subscription.js";
-export { DdsError, type ReturnCode } from "./error.js";
-export type { EventSubscription, SystemEvent } from "./events.js";
-export type { FilterParameter } from "./filter/filter.js";
+export type { RawSubscriber } from "../engine/reader/raw-subscription.js";
+export { DdsError, type ReturnCode } from "../engine/error.js";
+export type { EventSubscription, SystemEvent } from "../engine/events.js";
+export type { FilterParameter } from "../engine/filter/filter.js";
 export type * from "./listeners.js";
-export type { ReadLoan, WriteLoan } from "./loans/loans.js";
+export type { ReadLoan, WriteLoan } from "../engine/loans/loans.js";
 export type { ParticipantOptions, ParticipantQos } from "./participant-options.js";
 export { DomainParticipant, type ParticipantCounters } from "./participant.js";
 export { Publisher } from "./publisher.js";
-export type { EffectiveQos, Qos } from "./qos.js";
-export { DataReader } from "./reader/data-reader.js";
-export type { QueryCondition, ReadCondition } from "./reader/read-conditions.js";
+export type { EffectiveQos, Qos } from "../engine/qos.js";
+export { DataReader } from "./data-reader.js";
+export type { QueryCondition, ReadCondition } from "./read-conditions.js";
 export type {
   InstanceState,
   ReadOptions,
@@ -29,7 +29,7 @@ export type {
   SampleState,
   StateFilter,
   ViewState,
-} from "./reader/sample.js";
+} from "../engine/reader/sample.js";
 export type {
   CountStatus,
   DeadlineMissedStatus,
@@ -38,8 +38,8 @@ export type {
   MatchedStatus,
   SampleRejectedStatus,
   StatusKind,
-} from "./statuses.js";
+} from "../engine/statuses.js";
 export { Subscriber } from "./subscriber.js";
 export { ContentFilteredTopic, Topic, type TopicOptions } from "./topic.js";
-export type { WaitOptions } from "./waiting.js";
-export { DataWriter, type WriteOptions } from "./writer/data-writer.js";
+export type { WaitOptions } from "../engine/waiting.js";
+export { DataWriter, type WriteOptions } from "./data-writer.js";

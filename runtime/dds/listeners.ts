@@ -1,8 +1,8 @@
-import type { DataReader } from "./reader/data-reader.js";
-import type { Statuses } from "./statuses.js";
+import type { DataReader } from "./data-reader.js";
+import type { Statuses } from "../engine/statuses.js";
 import type { Subscriber } from "./subscriber.js";
 import type { Topic } from "./topic.js";
-import type { DataWriter } from "./writer/data-writer.js";
+import type { DataWriter } from "./data-writer.js";
 
 // A status goes to the nearest listener that has its method: the entity's, its publisher's or subscriber's, or the participant's.
 

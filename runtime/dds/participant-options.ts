@@ -14,12 +14,12 @@ import {
   OBJECT,
   overlay,
   type Rule,
-} from "./checks.js";
-import { type Clock, SYSTEM_CLOCK } from "./engine/clock.js";
-import { Engine } from "./engine/engine.js";
-import { asDdsError, DdsError } from "./error.js";
+} from "../engine/checks.js";
+import { type Clock, SYSTEM_CLOCK } from "../engine/clock.js";
+import { Engine } from "../engine/engine.js";
+import { asDdsError, DdsError } from "../engine/error.js";
 import type { DomainParticipantListener } from "./listeners.js";
-import { checkListener } from "./statuses.js";
+import { checkListener } from "../engine/statuses.js";
 
 export interface ParticipantQos {
   readonly userData?: Uint8Array | undefined;

@@ -2,20 +2,20 @@ import type { TypeSupport } from "../cdr/index.js";
 import type { Counters } from "../rtps/context.js";
 import type { Guid } from "../rtps/guid.js";
 import type { Role } from "../rtps/qos.js";
-import { checkCreated, checkSettings, checkValue, LIMIT, NAME } from "./checks.js";
+import { checkCreated, checkSettings, checkValue, LIMIT, NAME } from "../engine/checks.js";
 import {
   describeEndpoint,
   describeParticipant,
   type DiscoveredEndpoint,
   type DiscoveredParticipant,
-} from "./discovered.js";
+} from "../engine/discovered.js";
 import type { EndpointOptions, EntityOptions } from "./endpoint.js";
-import { type DeliveryCounters, Engine } from "./engine/engine.js";
-import { type RawSubscriber, RawSubscription } from "./engine/raw-subscription.js";
+import { type DeliveryCounters, Engine } from "../engine/engine.js";
+import { type RawSubscriber, RawSubscription } from "../engine/reader/raw-subscription.js";
 import { Entity } from "./entity.js";
-import { DdsError } from "./error.js";
-import { EventSubscription } from "./events.js";
-import type { FilterParameter } from "./filter/filter.js";
+import { DdsError } from "../engine/error.js";
+import { EventSubscription } from "../engine/events.js";
+import type { FilterParameter } from "../engine/filter/filter.js";
 import type {
   DataReaderListener,
   DataWriterListener,
@@ -30,10 +30,10 @@ import {
   startEngine,
 } from "./participant-options.js";
 import { Publisher } from "./publisher.js";
-import type { DataReader } from "./reader/data-reader.js";
+import type { DataReader } from "./data-reader.js";
 import { Subscriber } from "./subscriber.js";
 import { checkTopic, ContentFilteredTopic, Topic, type TopicOptions } from "./topic.js";
-import type { DataWriter } from "./writer/data-writer.js";
+import type { DataWriter } from "./data-writer.js";
 
 export interface ParticipantCounters extends Readonly<Counters>, Readonly<DeliveryCounters> {}
 

@@ -1,12 +1,12 @@
 import { ENTITY_KIND } from "../rtps/guid.js";
 import { checkEntityOptions, type EndpointOptions, type EntityOptions } from "./endpoint.js";
-import { DdsError } from "./error.js";
+import { DdsError } from "../engine/error.js";
 import type { DataWriterListener, PublisherListener } from "./listeners.js";
 import type { DomainParticipant } from "./participant.js";
 import { QosSource } from "./qos-source.js";
 import type { Topic } from "./topic.js";
-import type { WaitOptions } from "./waiting.js";
-import { DataWriter } from "./writer/data-writer.js";
+import type { WaitOptions } from "../engine/waiting.js";
+import { DataWriter } from "./data-writer.js";
 
 /** A group of writers, which inherit its policies and can change data together. */
 export class Publisher extends QosSource<PublisherListener> {

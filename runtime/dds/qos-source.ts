@@ -1,6 +1,6 @@
 import { Entity } from "./entity.js";
 import type { DomainParticipant } from "./participant.js";
-import { checkChange, checkConsistency, mergeQos, type Qos } from "./qos.js";
+import { checkChange, checkConsistency, mergeQos, type Qos } from "../engine/qos.js";
 
 /** A writer or a reader, as its topic and its publisher or subscriber see it. */
 export interface Heir extends Entity<object> {

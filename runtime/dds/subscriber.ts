@@ -1,14 +1,14 @@
 import { ENTITY_KIND } from "../rtps/guid.js";
 import { checkEntityOptions, type EndpointOptions, type EntityOptions } from "./endpoint.js";
-import { DdsError } from "./error.js";
+import { DdsError } from "../engine/error.js";
 import type { DataReaderListener, SubscriberListener } from "./listeners.js";
 import type { DomainParticipant } from "./participant.js";
 import { QosSource } from "./qos-source.js";
-import { GroupGate } from "./reader/coherent-sets.js";
-import { DataReader } from "./reader/data-reader.js";
-import { inGroupOrder } from "./reader/group-order.js";
-import type { StateFilter } from "./reader/sample.js";
-import { Selection } from "./reader/selection.js";
+import { GroupGate } from "../engine/reader/coherent-sets.js";
+import { DataReader } from "./data-reader.js";
+import { inGroupOrder } from "../engine/reader/group-order.js";
+import type { StateFilter } from "../engine/reader/sample.js";
+import { Selection } from "../engine/reader/selection.js";
 import { ContentFilteredTopic, type Topic } from "./topic.js";
 
 /** A group of readers, which inherit its policies and can be read together. */

@@ -1,14 +1,14 @@
 import type { Dialect, Encoding, TypeSupport } from "../cdr/index.js";
 import type { Change, Contents } from "../rtps/change.js";
 import type { ParticipantData } from "../rtps/discovery/participant-data.js";
-import { checkSettings, checkValue, FLAG, NAME, OBJECT, oneOf } from "./checks.js";
-import { DdsError } from "./error.js";
-import { Filter, type FilterParameter } from "./filter/filter.js";
+import { checkSettings, checkValue, FLAG, NAME, OBJECT, oneOf } from "../engine/checks.js";
+import { DdsError } from "../engine/error.js";
+import { Filter, type FilterParameter } from "../engine/filter/filter.js";
 import type { TopicListener } from "./listeners.js";
 import type { DomainParticipant } from "./participant.js";
 import { QosSource } from "./qos-source.js";
-import { checkConsistency, mergeQos, type Qos } from "./qos.js";
-import type { CountStatus } from "./statuses.js";
+import { checkConsistency, mergeQos, type Qos } from "../engine/qos.js";
+import type { CountStatus } from "../engine/statuses.js";
 
 /** Wraps a topic's samples in a way that depends on the peer, as ROS 2's services need. */
 export interface Framing {

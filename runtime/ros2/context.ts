@@ -1,4 +1,4 @@
-import { overlay } from "../dds/checks.js";
+import { overlay } from "../engine/checks.js";
 import { DdsError, DomainParticipant, type ParticipantOptions } from "../dds/index.js";
 import { Graph } from "./graph.js";
 import { type RemapRule, rulesIn } from "./remapping.js";

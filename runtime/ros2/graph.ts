@@ -1,6 +1,6 @@
-import { describeEndpoint } from "../dds/discovered.js";
+import { describeEndpoint } from "../engine/discovered.js";
 import type { DiscoveredEndpoint, DomainParticipant, Guid, WaitOptions } from "../dds/index.js";
-import { Notifier } from "../dds/waiting.js";
+import { Notifier } from "../engine/waiting.js";
 import type { Role } from "../rtps/qos.js";
 import { demangleName, demangleType, expandName, mangleName, type NodeName, type Use } from "./names.js";
 import { NodeRecords } from "./node-records.js";

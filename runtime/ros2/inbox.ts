@@ -13,7 +13,7 @@ export class Inbox<T> {
   }
 
   private get count(): number {
-    return this.reader.isClosed ? 0 : this.reader.store.cache.count;
+    return this.reader.isClosed ? 0 : this.reader.history.cache.count;
   }
 
   take(): { data: T; info: SampleInfo } | undefined {

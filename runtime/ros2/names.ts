@@ -1,4 +1,4 @@
-import { DdsError } from "../dds/error.js";
+import { DdsError } from "../engine/error.js";
 
 export interface NodeName {
   readonly name: string;

@@ -1,6 +1,6 @@
 import { Condition } from "../dds/conditions.js";
-import type { Engine } from "../dds/engine/engine.js";
-import type { Notifier } from "../dds/waiting.js";
+import type { Engine } from "../engine/engine.js";
+import type { Notifier } from "../engine/waiting.js";
 import type { Context } from "./context.js";
 import type { NodeRecord } from "./node-records.js";
 import { Wiring } from "./wiring.js";

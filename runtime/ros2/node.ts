@@ -1,5 +1,5 @@
 import type { TypeSupport } from "../cdr/index.js";
-import { checkCreated, checkSettings, OBJECT } from "../dds/checks.js";
+import { checkCreated, checkSettings, OBJECT } from "../engine/checks.js";
 import { SHARED_MEMORY } from "../dds/endpoint.js";
 import { DdsError, type Guid } from "../dds/index.js";
 import { ActionClient } from "./actions/action-client.js";

@@ -1,5 +1,5 @@
-import { checkValue, oneOf } from "../dds/checks.js";
-import { mergeQos, type Qos } from "../dds/qos.js";
+import { checkValue, oneOf } from "../engine/checks.js";
+import { mergeQos, type Qos } from "../engine/qos.js";
 
 const RELIABLE = { reliability: "reliable" } as const;
 const LATCHED = { reliability: "reliable", durability: "transient-local" } as const;

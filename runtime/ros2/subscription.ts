@@ -7,7 +7,7 @@ import type {
   SampleInfo,
   WaitOptions,
 } from "../dds/index.js";
-import { iterate } from "../dds/reader/sample-iterator.js";
+import { iterate } from "../engine/reader/sample-iterator.js";
 import { Inbox } from "./inbox.js";
 import { type Home, NodePart } from "./node-part.js";
 import type { TopicOptions } from "./publisher.js";

@@ -1,6 +1,6 @@
 import { EntityIds } from "./entity-ids.js";
 import type { Guid, GuidPrefix } from "./guid.js";
-import { Postbox } from "./messages/postbox.js";
+import { SendBuffers } from "./messages/send-buffers.js";
 import type { Network } from "./network.js";
 import { Schedule } from "./schedule.js";
 
@@ -41,7 +41,7 @@ export class Context {
   readonly limits: Limits;
   readonly report: (trouble: Trouble) => void;
   readonly schedule = new Schedule();
-  readonly postbox: Postbox;
+  readonly sendBuffers: SendBuffers;
   readonly entityIds = new EntityIds();
   readonly counters: Counters = {
     datagramsReceived: 0,
@@ -62,7 +62,7 @@ export class Context {
     this.network = network;
     this.limits = limits;
     this.report = report;
-    this.postbox = new Postbox(prefix, this.counters, this.schedule);
+    this.sendBuffers = new SendBuffers(prefix, this.counters, this.schedule);
   }
 
   reportMalformed(sender: string, { message }: Error): void {

@@ -14,7 +14,7 @@ import type { ReaderProxy } from "./reliability/reader-proxy.js";
 import type { WriterProxy } from "./reliability/writer-proxy.js";
 import { RouteSelector } from "./route-selector.js";
 import type { Alarm } from "./schedule.js";
-import { type Traits, traitsOf } from "./vendor-traits.js";
+import { type Traits, traitsOf } from "./traits.js";
 
 /** What only discovery can do about a peer. */
 export interface PeerKeeper {
@@ -261,7 +261,7 @@ export class Peer implements PathOwner {
 
   private outboxOn(route: Route): Outbox {
     const outbox =
-      this.outboxes.get(route.name) ?? new Outbox(this.context.postbox, route, this.prefix, this.path);
+      this.outboxes.get(route.name) ?? new Outbox(this.context.sendBuffers, route, this.prefix, this.path);
     this.outboxes.set(route.name, outbox);
     return outbox;
   }

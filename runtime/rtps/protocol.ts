@@ -98,7 +98,7 @@ export class Protocol {
 
   /** Sends all that is waiting, and delivers what is for this participant. Returns true if that may have led to more. */
   flush(): boolean {
-    this.context.postbox.flush();
+    this.context.sendBuffers.flush();
     return this.deliverLocally();
   }
 

@@ -1,8 +1,8 @@
 import type { TypeSupport } from "../cdr/index.js";
 import { Condition } from "../dds/conditions.js";
 import { Entity } from "../dds/entity.js";
-import { DdsError, messageOf, type ReturnCode } from "../dds/error.js";
-import { checkListener, LISTENER_METHODS } from "../dds/statuses.js";
+import { DdsError, messageOf, type ReturnCode } from "../engine/error.js";
+import { checkListener, LISTENER_METHODS } from "../engine/statuses.js";
 import { ContentFilteredTopic } from "../dds/topic.js";
 import { type Callback, isToken, KEEP, ROOT, type Token, transform } from "./messages.js";
 import { EngineThread } from "./thread.js";

@@ -1,8 +1,8 @@
 import { CdrError, type EncodeOptions, type ViewType } from "../cdr/index.js";
-import { checking } from "../dds/error.js";
+import { checking } from "../engine/error.js";
 import type * as dds from "../dds/index.js";
-import { memorySizeFor, memoryWith, reclaim, viewOn } from "../dds/loans/loan-memory.js";
-import { plainLoan, ReadLoan, type WriteLoan } from "../dds/loans/loans.js";
+import { memorySizeFor, memoryWith, reclaim, viewOn } from "../engine/loans/loan-memory.js";
+import { plainLoan, ReadLoan, type WriteLoan } from "../engine/loans/loans.js";
 import { bridge } from "./bridge.js";
 import type { QueryCondition, ReadCondition } from "./conditions.js";
 import { Entity } from "./entity.js";

@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
-export { DdsError } from "../dds/error.js";
+export { DdsError } from "../engine/error.js";
 export type {
   CountStatus,
   DeadlineMissedStatus,

@@ -1,8 +1,8 @@
 import type { TypeSupport } from "../cdr/index.js";
 import type * as dds from "../dds/index.js";
 import { libc } from "../transport/native/libc.js";
-import { checkCreated } from "../dds/checks.js";
-import { checking } from "../dds/error.js";
+import { checkCreated } from "../engine/checks.js";
+import { checking } from "../engine/error.js";
 import { bridge, Remote } from "./bridge.js";
 import type { DataReader, DataWriter } from "./endpoints.js";
 import { Entity } from "./entity.js";

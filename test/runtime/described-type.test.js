@@ -3,7 +3,7 @@
 import fc from "fast-check";
 import { CdrError } from "idl2ts/cdr";
 import { expect, test } from "vitest";
-import { flatKey } from "../../dist/runtime/dds/vendor-forms.js";
+import { flatKey } from "../../dist/runtime/vendors/key-forms.js";
 import { describedType } from "../../dist/runtime/dynamic/described-type.js";
 import { typesOf } from "../support/dds.js";
 import { lookUp } from "../support/load.js";

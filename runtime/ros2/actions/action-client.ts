@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { type DataReader, DdsError, type WaitOptions } from "../../dds/index.js";
-import { checkedWait } from "../../dds/waiting.js";
-import { Notifier } from "../../dds/waiting.js";
+import { checkedWait } from "../../engine/waiting.js";
+import { Notifier } from "../../engine/waiting.js";
 import { fromHex, toHex } from "../../rtps/guid.js";
 import { GoalStatusArray } from "../generated/action_msgs/msg/index.js";
 import {

@@ -1,7 +1,7 @@
-import { checking } from "../../dds/error.js";
+import { checking } from "../../engine/error.js";
 import type { Condition, DataReader, DataWriter, SampleInfo, WaitOptions } from "../../dds/index.js";
-import { checkedWait } from "../../dds/waiting.js";
-import { Notifier } from "../../dds/waiting.js";
+import { checkedWait } from "../../engine/waiting.js";
+import { Notifier } from "../../engine/waiting.js";
 import type { EndpointData } from "../../rtps/discovery/endpoint-data.js";
 import { prefixOf } from "../../rtps/guid.js";
 import type { ServiceType } from "../interface-types.js";

@@ -39,7 +39,7 @@ export class Announcer {
       this.scratchDatagram = datagram.slice();
       return false;
     };
-    this.scratch = new Outbox(context.postbox, internalRoute("everyone", LARGEST_ANNOUNCEMENT, keep));
+    this.scratch = new Outbox(context.sendBuffers, internalRoute("everyone", LARGEST_ANNOUNCEMENT, keep));
     this.alarm = new Alarm(context.schedule, () => this.repeat());
   }
 

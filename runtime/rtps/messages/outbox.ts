@@ -10,7 +10,7 @@ import {
   SUBMESSAGE,
   writeSequenceNumber,
 } from "./layout.js";
-import type { Postbox, Sheet } from "./postbox.js";
+import type { SendBuffers, SendBuffer } from "./send-buffers.js";
 
 /** All that precedes the inline QoS of a datagram's first fragment: the header, INFO_DST, INFO_TS and DATA_FRAG's own fields. */
 const FRAGMENT_OVERHEAD = HEADER_SIZE + 16 + 12 + 36;
@@ -44,10 +44,10 @@ export class Outbox {
   /** The cost in bytes of all the data that it was ever given. */
   written = 0;
   isListed = false;
-  private readonly postbox: Postbox;
+  private readonly sendBuffers: SendBuffers;
   private readonly destination: Uint8Array | undefined;
   private readonly carrier: Carrier | undefined;
-  private sheet: Sheet | undefined = undefined;
+  private buffer: SendBuffer | undefined = undefined;
   private at = 0;
   private end = 0;
   private lastStart = 0;
@@ -59,15 +59,15 @@ export class Outbox {
   private lastInlineQos: InlineQos | undefined = undefined;
   private lastParameters: Uint8Array | undefined = undefined;
 
-  constructor(postbox: Postbox, route: Route, destination?: GuidPrefix, carrier?: Carrier) {
-    this.postbox = postbox;
+  constructor(sendBuffers: SendBuffers, route: Route, destination?: GuidPrefix, carrier?: Carrier) {
+    this.sendBuffers = sendBuffers;
     this.route = route;
     this.destination = destination === undefined ? undefined : fromHex(destination);
     this.carrier = carrier;
   }
 
   get isEmpty(): boolean {
-    return this.sheet === undefined;
+    return this.buffer === undefined;
   }
 
   /** The bytes that are left in the datagram that is being filled. */
@@ -83,7 +83,7 @@ export class Outbox {
 
   data(reader: EntityId, writer: EntityId, stamp: Stamp, contents: Contents): void {
     // Readers that are neighbours share one copy.
-    if (contents === this.lastContents) return this.sheet?.view.setUint32(this.lastReaderAt, UNKNOWN_ENTITY);
+    if (contents === this.lastContents) return this.buffer?.view.setUint32(this.lastReaderAt, UNKNOWN_ENTITY);
     const { payload } = contents;
     const flags = payload === undefined ? 0 : contents.isKey ? FLAG.key : FLAG.data;
     const at = this.putChange(SUBMESSAGE.data, flags, 24, stamp, contents, payload);
@@ -185,13 +185,13 @@ export class Outbox {
   }
 
   flush(): void {
-    const { sheet } = this;
-    if (sheet === undefined) return;
-    this.sheet = this.lastContents = undefined;
+    const { buffer } = this;
+    if (buffer === undefined) return;
+    this.buffer = this.lastContents = undefined;
     this.timestamp = -1;
-    const isKept = this.route.send(sheet.bytes.subarray(0, this.at));
+    const isKept = this.route.send(buffer.bytes.subarray(0, this.at));
     this.at = this.end = 0;
-    this.postbox.sent(isKept ? undefined : sheet);
+    this.sendBuffers.sent(isKept ? undefined : buffer);
   }
 
   private get largest(): number {
@@ -210,24 +210,24 @@ export class Outbox {
   }
 
   /** What is too large for any datagram gets one of its own, and is left to IP to fragment. */
-  private reserve(size: number): Sheet {
-    if (this.at + size <= this.end) return this.sheet as Sheet;
+  private reserve(size: number): SendBuffer {
+    if (this.at + size <= this.end) return this.buffer as SendBuffer;
     this.flush();
-    const sheet = this.open(Math.max(this.largest, HEADER_SIZE + 16 + size));
+    const buffer = this.open(Math.max(this.largest, HEADER_SIZE + 16 + size));
     this.written += this.at + (this.route.isSameHost ? DATAGRAM_COST.sameHost : DATAGRAM_COST.remote);
-    return sheet;
+    return buffer;
   }
 
-  private open(size: number): Sheet {
-    const sheet = (this.sheet = this.postbox.lend(this, size));
+  private open(size: number): SendBuffer {
+    const buffer = (this.buffer = this.sendBuffers.lend(this, size));
     this.at = HEADER_SIZE;
     this.end = size;
     if (this.destination !== undefined) {
-      sheet.bytes.set(this.destination, HEADER_SIZE + 4);
+      buffer.bytes.set(this.destination, HEADER_SIZE + 4);
       this.at += 16;
       this.finish(HEADER_SIZE, SUBMESSAGE.infoDestination, 0);
     }
-    return sheet;
+    return buffer;
   }
 
   /** Writes all of a DATA or a DATA_FRAG but the fields in its `headerSize`, and returns where it starts. */
@@ -248,7 +248,7 @@ export class Outbox {
     const start = this.at;
     this.at = start + size;
     this.written += this.at - before;
-    // A sheet is used again and again, so its padding must be cleared.
+    // A buffer is used again and again, so its padding must be cleared.
     view.setInt32(start + size - 4, 0);
     view.setInt32(start + 4, (headerSize - 8) << 16, true);
     if (parameters !== undefined) bytes.set(parameters, start + headerSize);
@@ -269,7 +269,7 @@ export class Outbox {
 
   /** Every submessage between a writer and a reader has their ids, and then a sequence number. */
   private address(at: number, reader: EntityId, writer: EntityId, sequence: number): DataView {
-    const { view } = this.sheet as Sheet;
+    const { view } = this.buffer as SendBuffer;
     view.setUint32(at, reader);
     view.setUint32(at + 4, writer);
     writeSequenceNumber(view, at + 8, sequence);
@@ -285,11 +285,11 @@ export class Outbox {
   }
 
   private putInt32(value: number): void {
-    (this.sheet as Sheet).view.setInt32((this.at += 4) - 4, value, true);
+    (this.buffer as SendBuffer).view.setInt32((this.at += 4) - 4, value, true);
   }
 
   private putSequenceNumber(sequence: number): void {
-    writeSequenceNumber((this.sheet as Sheet).view, (this.at += 8) - 8, sequence);
+    writeSequenceNumber((this.buffer as SendBuffer).view, (this.at += 8) - 8, sequence);
   }
 
   private putBitmap({ base, members }: NumberSet): void {
@@ -306,7 +306,7 @@ export class Outbox {
   /** Writes the header of the submessage that ends at `this.at`. */
   private finish(start: number, id: number, flags: number): void {
     const header = id | ((flags | FLAG.littleEndian) << 8) | ((this.at - start - 4) << 16);
-    (this.sheet as Sheet).view.setInt32(start, header, true);
+    (this.buffer as SendBuffer).view.setInt32(start, header, true);
     this.lastContents = undefined;
     this.lastStart = start;
   }

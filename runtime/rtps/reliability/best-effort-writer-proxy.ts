@@ -4,7 +4,7 @@ import type { Heartbeat } from "../messages/parse-message.js";
 import { WriterProxy } from "./writer-proxy.js";
 
 /** Fragments of a few samples may cross, but older ones than that will not be completed. */
-const MOST_ASSEMBLIES = 4;
+const MOST_REASSEMBLIES = 4;
 
 /** Delivers what comes, unless something later has come already. */
 export class BestEffortWriterProxy extends WriterProxy {
@@ -50,7 +50,7 @@ export class BestEffortWriterProxy extends WriterProxy {
 
   protected admits(sequence: number, size: number): boolean {
     const { waiting } = this;
-    if (waiting.size >= MOST_ASSEMBLIES || !waiting.hasRoom(size, false)) waiting.deleteBefore(sequence);
-    return waiting.size < MOST_ASSEMBLIES && waiting.hasRoom(size, true);
+    if (waiting.size >= MOST_REASSEMBLIES || !waiting.hasRoom(size, false)) waiting.deleteBefore(sequence);
+    return waiting.size < MOST_REASSEMBLIES && waiting.hasRoom(size, true);
   }
 }

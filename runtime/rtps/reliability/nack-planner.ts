@@ -1,8 +1,8 @@
 import { Change } from "../change.js";
 import type { Path } from "../congestion/path.js";
 import { type NumberSet, SET_SPAN } from "../messages/layout.js";
-import { Assembly } from "./assembly.js";
-import type { WaitingRoom } from "./waiting-room.js";
+import { Reassembly } from "./reassembly.js";
+import type { ReorderBuffer } from "./reorder-buffer.js";
 
 /** What one answer asks for. */
 export interface Nacks {
@@ -18,7 +18,7 @@ const WHOLE_CHANGE: NumberSet = { base: 1, members: [1] };
 
 /** Decides what a reliable reader asks one writer for. */
 export class NackPlanner {
-  private readonly waiting: WaitingRoom;
+  private readonly waiting: ReorderBuffer;
   private readonly path: Path;
   private readonly isNative: boolean;
   /** For other vendors' writers, which would answer a request that crossed its repair: when and for how much each change was asked. */
@@ -26,7 +26,7 @@ export class NackPlanner {
   /** The changes past the span of an ACKNACK are asked for once, up to here. */
   private askedAhead = 0;
 
-  constructor(waiting: WaitingRoom, path: Path, isNative: boolean) {
+  constructor(waiting: ReorderBuffer, path: Path, isNative: boolean) {
     this.waiting = waiting;
     this.path = path;
     this.isNative = isNative;
@@ -44,7 +44,7 @@ export class NackPlanner {
       else if (entry === undefined && sequence <= last && earlier === undefined && budget > 0) {
         nacks.changes.push(sequence);
         budget -= this.note(sequence, now, 1024, 0);
-      } else if (entry instanceof Assembly && budget > 0) {
+      } else if (entry instanceof Reassembly && budget > 0) {
         const sets = this.addFragments(
           nacks,
           sequence,
@@ -84,13 +84,13 @@ export class NackPlanner {
   private addFragments(
     nacks: Nacks,
     sequence: number,
-    assembly: Assembly,
+    reassembly: Reassembly,
     first: number,
     last: number,
     budget: number,
   ): NumberSet[] {
-    const most = Math.ceil(budget / assembly.fragmentSize);
-    const sets = assembly.lacks(first, sequence <= last, most, MOST_NACK_FRAGS - nacks.fragments.length);
+    const most = Math.ceil(budget / reassembly.fragmentSize);
+    const sets = reassembly.lacks(first, sequence <= last, most, MOST_NACK_FRAGS - nacks.fragments.length);
     for (const set of sets) nacks.fragments.push([sequence, set]);
     return sets;
   }
@@ -104,7 +104,7 @@ export class NackPlanner {
       const entry = this.waiting.get(sequence);
       if (entry === undefined) nacks.fragments.push([sequence, WHOLE_CHANGE]);
       else if (typeof entry === "number") sequence = Math.max(sequence, entry - 1);
-      else if (entry instanceof Assembly)
+      else if (entry instanceof Reassembly)
         for (const set of entry.lacks(1, true, Infinity, 1)) nacks.fragments.push([sequence, set]);
       this.askedAhead = sequence;
     }

@@ -5,7 +5,7 @@ import type { EntityId } from "../guid.js";
 import { FLAG, type NumberSet, SET_SPAN } from "../messages/layout.js";
 import type { Heartbeat } from "../messages/parse-message.js";
 import { Alarm } from "../schedule.js";
-import { Assembly } from "./assembly.js";
+import { Reassembly } from "./reassembly.js";
 import { NackPlanner } from "./nack-planner.js";
 import { type ChangeSink, type RemoteWriter, WriterProxy } from "./writer-proxy.js";
 
@@ -109,7 +109,7 @@ export class ReliableWriterProxy extends WriterProxy {
 
   onHeartbeatFrag(sequence: number, lastFragment: number): void {
     const entry = this.waiting.get(sequence);
-    if (!(entry instanceof Assembly) || !this.hasHeard) return;
+    if (!(entry instanceof Reassembly) || !this.hasHeard) return;
     entry.noteSent(lastFragment);
     this.announced = Math.max(this.announced, sequence - 1);
     if (entry.lacks(1, false, 1, 1).length > 0) this.answerSoon(this.announced, 0);

@@ -5,9 +5,9 @@ import type { NumberSet } from "../messages/layout.js";
 import type { Outbox } from "../messages/outbox.js";
 import type { FragmentPlace, Heartbeat } from "../messages/parse-message.js";
 import type { Peer } from "../peer.js";
-import { Assembly } from "./assembly.js";
+import { Reassembly } from "./reassembly.js";
 import { RestartDetector } from "./restart-detector.js";
-import { WaitingRoom } from "./waiting-room.js";
+import { ReorderBuffer } from "./reorder-buffer.js";
 
 export interface RemoteWriter {
   readonly guid: Guid;
@@ -34,7 +34,7 @@ export abstract class WriterProxy {
   protected readonly context: Context;
   protected readonly id: EntityId;
   protected readonly sink: ChangeSink;
-  protected readonly waiting: WaitingRoom;
+  protected readonly waiting: ReorderBuffer;
   protected readonly restarts = new RestartDetector();
 
   constructor(context: Context, readerId: EntityId, remote: RemoteWriter, sink: ChangeSink) {
@@ -43,7 +43,7 @@ export abstract class WriterProxy {
     this.remote = remote;
     this.id = entityOf(remote.guid);
     this.sink = sink;
-    this.waiting = new WaitingRoom(context);
+    this.waiting = new ReorderBuffer(context);
     const { writers } = remote.peer;
     writers.set(this.id, [...(writers.get(this.id) ?? []), this]);
   }
@@ -74,17 +74,17 @@ export abstract class WriterProxy {
   onDataFrag(part: Change, place: FragmentPlace): void {
     const { sequence } = part;
     if (sequence < this.next) return this.onStale(sequence);
-    let assembly = this.waiting.get(sequence);
-    if (assembly === undefined) {
+    let reassembly = this.waiting.get(sequence);
+    if (reassembly === undefined) {
       if (place.sampleSize > this.context.limits.maxSampleSize) return this.refuse(sequence);
       if (!this.admits(sequence, place.sampleSize + weightOf(part))) return;
-      this.waiting.set(sequence, (assembly = new Assembly(part, place)));
+      this.waiting.set(sequence, (reassembly = new Reassembly(part, place)));
       this.onBegun?.(sequence);
     }
-    if (!(assembly instanceof Assembly) || assembly.has(place.first)) this.onStale(sequence);
-    if (!(assembly instanceof Assembly && assembly.add(part, place))) return;
+    if (!(reassembly instanceof Reassembly) || reassembly.has(place.first)) this.onStale(sequence);
+    if (!(reassembly instanceof Reassembly && reassembly.add(part, place))) return;
     this.waiting.delete(sequence);
-    this.onData(assembly.change);
+    this.onData(reassembly.change);
   }
 
   close(): void {

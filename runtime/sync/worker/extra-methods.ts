@@ -1,5 +1,5 @@
 import { CdrError } from "../../cdr/index.js";
-import type { EventSubscription } from "../../dds/events.js";
+import type { EventSubscription } from "../../engine/events.js";
 import {
   type DataReader,
   type DataWriter,
@@ -9,7 +9,7 @@ import {
   type WaitOptions,
   WaitSet,
 } from "../../dds/index.js";
-import { EVERYTHING, WITH_DATA } from "../../dds/reader/selection.js";
+import { EVERYTHING, WITH_DATA } from "../../engine/reader/selection.js";
 
 /** What the blocking API needs of an object beyond its own methods. Each takes the object first. */
 export const EXTRA_METHODS = {

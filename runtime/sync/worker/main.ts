@@ -3,7 +3,7 @@
 import { workerData } from "node:worker_threads";
 import { DataReader, DataWriter } from "../../dds/index.js";
 import type { Entity } from "../../dds/entity.js";
-import { messageOf } from "../../dds/error.js";
+import { messageOf } from "../../engine/error.js";
 import { PULSE_MS, type Reply, type Request, SIGNAL, type Token, type WorkerData } from "../messages.js";
 import { CallbackQueue } from "./callback-queue.js";
 import { EXTRA_METHODS, FACTORIES } from "./extra-methods.js";

@@ -1,7 +1,7 @@
 import type { TypeSupport } from "../../cdr/index.js";
 import { Condition } from "../../dds/conditions.js";
 import { Entity } from "../../dds/entity.js";
-import { EventSubscription } from "../../dds/events.js";
+import { EventSubscription } from "../../engine/events.js";
 import { ContentFilteredTopic, DdsError, udpTransport, unixTransport, WaitSet } from "../../dds/index.js";
 import { isToken, KEEP, ROOT, type Token, transform } from "../messages.js";
 import type { CallbackQueue } from "./callback-queue.js";

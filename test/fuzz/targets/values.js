@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { CdrError } from "idl2ts/cdr";
 import { DdsError } from "idl2ts/dds";
-import { Filter } from "../../../dist/runtime/dds/filter/filter.js";
+import { Filter } from "../../../dist/runtime/engine/filter/filter.js";
 import { findConflict } from "../../../dist/runtime/xtypes/assignability.js";
 import { TypeObject } from "../../../dist/runtime/xtypes/generated/index.js";
 import { describeType } from "../../../dist/runtime/xtypes/local-type.js";

@@ -1,0 +1,136 @@
+import { Context, type Limits } from "../rtps/context.js";
+import type { GuidPrefix } from "../rtps/guid.js";
+import { type Identity, Protocol } from "../rtps/protocol.js";
+import type { WriterProxy } from "../rtps/reliability/writer-proxy.js";
+import type { Link, NetworkChange } from "../transport/transport.js";
+import { messageOf } from "./error.js";
+import type { EventDetails, EventSubscription } from "./events.js";
+import { Notifier } from "./waiting.js";
+import type { Clock } from "./clock.js";
+import { debug, dump, dumping } from "./hex-dump.js";
+import { LivelinessMessages } from "./liveliness.js";
+import { Matcher } from "./matcher.js";
+import { UnknownWriters } from "./unknown-writers.js";
+import { Turns } from "./turns.js";
+import { TypeMatching } from "./type-matching.js";
+
+interface EngineSettings {
+  readonly prefix: GuidPrefix;
+  readonly identity: Identity;
+  readonly limits: Limits;
+  readonly clock: Clock;
+  readonly routeUnknownWriters: boolean;
+}
+
+export interface DeliveryCounters {
+  /** Of samples that reached a reader's history or a raw subscriber. */
+  bytesDelivered: number;
+  /** Samples that could not be decoded, and listeners and raw subscribers that threw. */
+  deliveryErrors: number;
+}
+
+/** What the entities of one participant share: the protocol, and the services that run on it. */
+export class Engine {
+  readonly context: Context;
+  readonly protocol: Protocol;
+  readonly turns: Turns;
+  readonly matcher = new Matcher();
+  readonly liveliness: LivelinessMessages;
+  readonly types: TypeMatching;
+  readonly subscriptions = new Set<EventSubscription>();
+  readonly counters: DeliveryCounters = { bytesDelivered: 0, deliveryErrors: 0 };
+  /** Notifies, within the step, when a participant or an endpoint has come, changed or gone. */
+  readonly discovery = new Notifier();
+  /** Notifies, within the step, when a peer has acknowledged more of our endpoints. */
+  readonly acknowledgments = new Notifier();
+  private readonly link: Link;
+  private readonly warned = new Set<string>();
+
+  constructor(link: Link, { prefix, identity, limits, clock, routeUnknownWriters }: EngineSettings) {
+    this.link = link;
+    this.context = new Context(prefix, dumping(link), limits, (trouble) => this.emit(trouble));
+    this.context.schedule.now = clock.now();
+    const unknownWriters = routeUnknownWriters ? new UnknownWriters(this.context, this.matcher) : undefined;
+    this.protocol = new Protocol(this.context, identity, {
+      peerFound: ({ data }): void => this.emitDiscovery({ kind: "participant-found", remote: data.guid }),
+      peerChanged: (): void => this.discovery.notify(),
+      peerLost: ({ data }, reason): void =>
+        this.emitDiscovery({ kind: "participant-lost", remote: data.guid, reason }),
+      endpointFound: (peer, data): void => {
+        unknownWriters?.release(data.guid);
+        this.matcher.found({ peer, data });
+        this.discovery.notify();
+      },
+      endpointLost: (_peer, data): void => {
+        this.matcher.lost(data);
+        this.discovery.notify();
+      },
+      endpointsAcknowledged: (): void => this.acknowledgments.notify(),
+      adopt: (source, writer): readonly WriterProxy[] | undefined =>
+        source === prefix || this.protocol.participants.peers.get(source)?.endpoints.has(writer)
+          ? undefined
+          : unknownWriters?.adopt(source, writer),
+    });
+    this.turns = new Turns(clock, this.protocol);
+    this.liveliness = new LivelinessMessages(this.protocol);
+    this.types = new TypeMatching(this.protocol, this.matcher, (details) => this.emit(details));
+    // Not yet, so that a program that subscribes to events at once misses none.
+    this.turns.timer(0, () => this.protocol.announce());
+  }
+
+  receive(datagram: Uint8Array, sender: string): boolean {
+    if (debug.enabled) dump(`received from ${sender}`, datagram);
+    return this.turns.receive(datagram, sender);
+  }
+
+  onNetworkChange({ addresses, hasLostAddress }: NetworkChange): void {
+    this.turns.timer(0, () => {
+      if (addresses !== undefined) this.emit({ kind: "addresses-changed", addresses });
+      this.protocol.reviewRoutes(hasLostAddress);
+    });
+  }
+
+  emit(details: EventDetails): void {
+    debug("%o", details);
+    if (this.subscriptions.size === 0) return;
+    const event = { ...details, time: this.context.timestamp };
+    for (const subscription of this.subscriptions) subscription.push(event);
+  }
+
+  /** Runs the program's own code. If that throws or rejects, the participant carries on. */
+  guard(source: object | string, method: string, call: () => unknown): void {
+    const fail = (error: unknown): void => this.reportListenerError(String(source), method, error);
+    try {
+      const result = call();
+      if (result instanceof Promise) result.catch(fail);
+    } catch (error) {
+      fail(error);
+    }
+  }
+
+  async stop(): Promise<void> {
+    this.turns.tick();
+    this.protocol.participants.depart();
+    this.turns.stop();
+    for (const subscription of this.subscriptions) subscription.close();
+    await this.link.close();
+  }
+
+  private emitDiscovery(details: EventDetails): void {
+    this.emit(details);
+    this.discovery.notify();
+  }
+
+  private reportListenerError(source: string, method: string, error: unknown): void {
+    this.counters.deliveryErrors++;
+    this.emit({ kind: "listener-error", source, method, error });
+    const place = `${method} of ${source}`;
+    // With nobody taking events it would pass unseen. Once is enough for a listener that throws on every sample.
+    if (this.subscriptions.size > 0 || this.warned.has(place)) return;
+    this.warned.add(place);
+    process.emitWarning(`${place} threw: ${messageOf(error)}`, {
+      type: "DdsWarning",
+      detail: error instanceof Error ? error.stack : undefined,
+    });
+  }
+}

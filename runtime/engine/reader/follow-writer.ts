@@ -1,0 +1,33 @@
+import type { Context } from "../../rtps/context.js";
+import type { EndpointData } from "../../rtps/discovery/endpoint-data.js";
+import { CYCLONE, entityOf } from "../../rtps/guid.js";
+import { BestEffortWriterProxy } from "../../rtps/reliability/best-effort-writer-proxy.js";
+import { ReliableWriterProxy } from "../../rtps/reliability/reliable-writer-proxy.js";
+import type { ChangeSink, WriterProxy } from "../../rtps/reliability/writer-proxy.js";
+import type { Discovered } from "../matcher.js";
+
+/** Starts to receive a writer's changes for a reader. `resumeAt` is where an earlier match with it left off. */
+export function followWriter(
+  context: Context,
+  reader: EndpointData,
+  { peer, data }: Discovered,
+  sink: ChangeSink,
+  resumeAt?: number,
+): WriterProxy {
+  const remote = { guid: data.guid, peer };
+  const readerId = entityOf(reader.guid);
+  if (reader.qos.reliability !== "reliable" || data.qos.reliability !== "reliable")
+    return new BestEffortWriterProxy(context, readerId, remote, sink);
+  // Cyclone offers its history to other vendors' volatile readers too, and leaves it to them not to ask.
+  const skipsHistory =
+    peer.data.vendorId === CYCLONE &&
+    reader.qos.durability === "volatile" &&
+    data.qos.durability !== "volatile";
+  return new ReliableWriterProxy(
+    context,
+    readerId,
+    remote,
+    sink,
+    resumeAt ?? (skipsHistory ? "new" : "offered"),
+  );
+}

@@ -1,0 +1,145 @@
+import { CdrError } from "../cdr/index.js";
+import type { EndpointData } from "../rtps/discovery/endpoint-data.js";
+import type { ParticipantData } from "../rtps/discovery/participant-data.js";
+import { TypeLookup } from "../rtps/discovery/type-lookup.js";
+import { entityOf, FAST_DDS, isKeyed } from "../rtps/guid.js";
+import { isOldCyclone, type Peer } from "../rtps/peer.js";
+import type { Protocol } from "../rtps/protocol.js";
+import { Alarm } from "../rtps/schedule.js";
+import { findConflict } from "../xtypes/assignability.js";
+import { type TypeAndDependencies, TypeInformation } from "../xtypes/generated/index.js";
+import { describeType, type LocalType } from "../xtypes/local-type.js";
+import { hashOf, missingFrom } from "../xtypes/shapes.js";
+import type { EventDetails } from "./events.js";
+import type { Topic } from "../dds/topic.js";
+import { MATCH, type Verdict } from "./verdict.js";
+import type { Discovered, Matcher } from "./matcher.js";
+
+/** After this the types are matched by name, until an answer does come. */
+const LOOKUP_MS = 2000;
+
+/** Tells whether the types of a writer and a reader go together: by assignability where both describe theirs, else by name. */
+export class TypeMatching {
+  private readonly protocol: Protocol;
+  private readonly matcher: Matcher;
+  private readonly emit: (details: EventDetails) => void;
+  private readonly lookup: TypeLookup;
+  /** The endpoints whose types have been asked for, and whether the wait is over. */
+  private readonly awaited = new WeakMap<EndpointData, { isOverdue: boolean }>();
+
+  constructor(protocol: Protocol, matcher: Matcher, emit: (details: EventDetails) => void) {
+    this.protocol = protocol;
+    this.matcher = matcher;
+    this.emit = emit;
+    this.lookup = new TypeLookup(protocol, (peer) => {
+      for (const data of peer.endpoints.values()) if (this.awaited.has(data)) matcher.found({ peer, data });
+    });
+  }
+
+  /** What to announce for a topic. From now on its TypeObjects are served. */
+  informationOf<T, Key>(topic: Topic<T, Key>): Uint8Array | undefined {
+    const type = localTypeOf(topic);
+    if (type !== undefined) this.lookup.offer(type);
+    return type?.information;
+  }
+
+  /** False where our type information could make a peer refuse a pair that works. Fast DDS 2 has a format of its own, and 3 ignores other vendors'. */
+  isSafeFor<T, Key>(topic: Topic<T, Key>, peer: ParticipantData): boolean {
+    return (
+      peer.vendorId !== FAST_DDS && (!isOldCyclone(peer) || localTypeOf(topic)?.suitsOldCyclone === true)
+    );
+  }
+
+  judge<T, Key>(topic: Topic<T, Key>, own: EndpointData, other: Discovered): Verdict {
+    const type = localTypeOf(topic);
+    const { typeInformation } = other.data;
+    if (
+      type !== undefined &&
+      typeInformation !== undefined &&
+      Buffer.compare(type.information, typeInformation) === 0
+    )
+      return MATCH;
+    const theirs = type && announcedTypeOf(other);
+    const verdict =
+      type !== undefined && theirs !== undefined ? this.compare(type, own, other, theirs) : undefined;
+    if (verdict !== undefined) return verdict;
+    const [writer, reader] = own.role === "writer" ? [own, other.data] : [other.data, own];
+    if (writer.typeName !== reader.typeName)
+      return incompatible(`the reader's is called ${reader.typeName}, but the writer's ${writer.typeName}`);
+    const hasKey = isKeyed(entityOf(writer.guid));
+    return hasKey === isKeyed(entityOf(reader.guid))
+      ? MATCH
+      : incompatible(`only the ${hasKey ? "writer" : "reader"}'s has a key`);
+  }
+
+  /** Undefined if the other's type cannot be had. */
+  private compare(
+    type: LocalType,
+    own: EndpointData,
+    other: Discovered,
+    announced: TypeAndDependencies,
+  ): Verdict | undefined {
+    const ours = { id: type.complete.root.id, library: this.lookup.own };
+    const theirs = { id: announced.type.id, library: this.lookup.libraryOf(other.peer) };
+    const missing = missingFrom(theirs.library, theirs.id);
+    if (missing.length > 0) {
+      const dependencies = announced.dependencies
+        .map(({ id }) => id)
+        .filter((id) => missingFrom(theirs.library, id)[0] === id);
+      return this.lookup.ask(other.peer, [...new Set([...missing, ...dependencies])]) &&
+        this.isWorthWaiting(other)
+        ? { kind: "looking-up-type" }
+        : undefined;
+    }
+    this.awaited.delete(other.data);
+    const [reader, writer, { qos }] =
+      own.role === "reader" ? [ours, theirs, other.data] : [theirs, ours, own];
+    const conflict = findConflict(reader, writer, qos.dataRepresentation[0] ?? "xcdr2", own.typeName);
+    return conflict === undefined ? MATCH : incompatible(conflict);
+  }
+
+  private isWorthWaiting({ peer, data }: Discovered): boolean {
+    const known = this.awaited.get(data);
+    if (known !== undefined) return !known.isOverdue;
+    const wait = { isOverdue: false };
+    this.awaited.set(data, wait);
+    new Alarm(this.protocol.context.schedule, () => {
+      if (!this.awaited.has(data) || !isPresent(peer, data)) return;
+      wait.isOverdue = true;
+      this.emit({
+        kind: "type-lookup-failed",
+        remote: data.guid,
+        reason: `no answer in ${LOOKUP_MS} ms, so ${data.typeName} is matched by name`,
+      });
+      this.matcher.found({ peer, data });
+    }).setIn(LOOKUP_MS);
+    return true;
+  }
+}
+
+function incompatible(reason: string): Verdict {
+  return { kind: "incompatible-type", reason };
+}
+
+function isPresent(peer: Peer, data: EndpointData): boolean {
+  return peer.endpoints.get(entityOf(data.guid)) === data;
+}
+
+function localTypeOf<T, Key>({ options, type }: Topic<T, Key>): LocalType | undefined {
+  return options.typeInformation === false || type.internals.format.dialect === "ros2"
+    ? undefined
+    : describeType(type.descriptor);
+}
+
+/** The complete type if there is one, since it has the members' names. What cannot be read is as good as absent. */
+function announcedTypeOf({ data }: Discovered): TypeAndDependencies | undefined {
+  try {
+    const information = data.typeInformation && TypeInformation.decode(data.typeInformation, { copy: true });
+    return [information?.complete, information?.minimal].find(
+      (one) => one !== undefined && hashOf(one.type.id) !== undefined,
+    );
+  } catch (error) {
+    if (error instanceof CdrError) return undefined;
+    throw error;
+  }
+}
