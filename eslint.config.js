@@ -8,11 +8,27 @@ import ts from "typescript-eslint";
 /** In each half, a folder may import only those after it. */
 const LAYERS = {
   compiler: ["cli", "emit", "layout", "model", "ros", "syntax", "source"],
-  runtime: ["ros2", "sync", "dds", "transport", "rtps", "xtypes", "dynamic", "cdr"],
+  runtime: ["ros2", "sync", "dds", "engine", "vendors", "transport", "rtps", "xtypes", "dynamic", "cdr"],
 };
+
+/** The same within the engine. The files at its top import none of these. */
+const ENGINE_PARTS = ["reader", "writer", "loans", "filter"];
 
 const zones = [
   { target: "runtime", from: "compiler" },
+  {
+    target: ["runtime/ros2", "runtime/sync"],
+    from: "runtime",
+    except: ["./ros2", "./sync", "./dds/index.ts", "./dds/internal.ts", "./dynamic", "./cdr"],
+    message: "Use dds through its index and its internal module.",
+  },
+  { target: "runtime/ros2", from: "runtime/sync" },
+  ...ENGINE_PARTS.map((_, index) => ({
+    target:
+      index === ENGINE_PARTS.length - 1 ? "runtime/engine/*.ts" : `runtime/engine/${ENGINE_PARTS[index + 1]}`,
+    from: ENGINE_PARTS.slice(0, index + 1).map((above) => `runtime/engine/${above}`),
+    message: "Imports point down the engine's folders.",
+  })),
   ...Object.entries(LAYERS).flatMap(([half, layers]) =>
     layers.slice(1).map((layer, index) => ({
       target: `${half}/${layer}`,
@@ -66,7 +82,7 @@ export default defineConfig(
   forbid(["runtime/{cdr,dynamic}/**"], ["node:*"], "Codecs must run in a browser."),
   forbid(["runtime/rtps/**"], ["node:*"], "The protocol touches no socket and no clock."),
   forbid(
-    ["runtime/{dds,sync,ros2}/**"],
+    ["runtime/{dds,engine,vendors,sync,ros2}/**"],
     ["node:dgram", "node:net", "koffi"],
     "Only transports touch a socket.",
   ),

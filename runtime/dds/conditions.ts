@@ -42,7 +42,7 @@ export class StatusCondition extends Condition {
 
   /** @internal */
   constructor(entity: Entity<object>) {
-    super(entity.changes);
+    super(entity.local.changes);
     this.entity = entity;
   }
 

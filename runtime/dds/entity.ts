@@ -1,68 +1,34 @@
+import type { LocalEntity } from "../engine/local-entity.js";
+import { checkListener, STATUS_KINDS, type StatusKind } from "../engine/statuses.js";
 import { StatusCondition } from "./conditions.js";
-import type { Engine } from "../engine/engine.js";
-import { DdsError } from "../engine/error.js";
-import {
-  checkListener,
-  LISTENER_METHODS,
-  INITIAL_STATUSES,
-  STATUS_KINDS,
-  type Statuses,
-  type StatusKind,
-  StatusSet,
-} from "../engine/statuses.js";
-import { Notifier, type WaitOptions } from "../engine/waiting.js";
-
-type Method = (entity: unknown, status?: unknown) => unknown;
 
 /** What participants, topics, publishers, subscribers, writers and readers share. */
 export abstract class Entity<Listener extends object> {
   /** @internal */
-  readonly engine: Engine;
-  /** @internal Notifies after each step of the protocol that concerned this entity. */
-  readonly changes = new Notifier();
-  /** @internal */
-  readonly children = new Set<Entity<object>>();
-  /** @internal The statuses that have changed since they were read. */
-  readonly changed = new StatusSet();
-  private readonly parent: Entity<object> | undefined;
-  private readonly description: string;
-  private readonly statuses: Partial<Statuses> = {};
-  private readonly undispatched = new Set<keyof Statuses>();
-  private listener: Listener | undefined;
+  readonly local: LocalEntity;
   private statusCondition: StatusCondition | undefined;
-  private closing: Promise<void> | undefined = undefined;
-  private isWaking = false;
 
   /** @internal */
-  constructor(
-    engine: Engine,
-    parent: Entity<object> | undefined,
-    description: string,
-    listener: Listener | undefined,
-  ) {
-    parent?.enter();
-    this.engine = engine;
-    this.parent = parent;
-    this.description = description;
-    this.setListener(listener);
-    parent?.children.add(this);
+  constructor(local: LocalEntity) {
+    this.local = local;
+    local.handle = this;
   }
 
   get isClosed(): boolean {
-    return this.closing !== undefined;
+    return this.local.isClosed;
   }
 
   getListener(): Listener | undefined {
-    return this.listener;
+    return this.local.listener as Listener | undefined;
   }
 
   setListener(listener: Listener | undefined): void {
     if (listener !== undefined) checkListener(listener);
-    this.listener = listener;
+    this.local.listener = listener;
   }
 
   getStatusChanges(): StatusKind[] {
-    return STATUS_KINDS.filter((kind) => this.changed.has(kind));
+    return STATUS_KINDS.filter((kind) => this.local.changed.has(kind));
   }
 
   getStatusCondition(): StatusCondition {
@@ -71,13 +37,7 @@ export abstract class Entity<Listener extends object> {
 
   /** Closes the entity and all that it made. From the call on, other methods throw `ALREADY_DELETED`. */
   close(): Promise<void> {
-    if (this.closing !== undefined) return this.closing;
-    this.engine.turns.begin();
-    let finish: (result: Promise<void>) => void = () => {};
-    this.closing = new Promise((resolve) => (finish = resolve));
-    finish(this.shutDown().finally(() => this.parent?.children.delete(this)));
-    this.changes.notify();
-    return this.closing;
+    return this.local.close();
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -85,92 +45,6 @@ export abstract class Entity<Listener extends object> {
   }
 
   toString(): string {
-    return this.description;
-  }
-
-  /** @internal Starts a call that touches the protocol. */
-  enter(): void {
-    this.checkOpen();
-    this.engine.turns.begin();
-  }
-
-  /** @internal */
-  checkOpen(): void {
-    if (this.closing !== undefined) throw new DdsError("ALREADY_DELETED", `${this.description} is closed`);
-  }
-
-  /** @internal Changes a status. Its listener is called once the present step is over. */
-  raise<Kind extends keyof Statuses>(kind: Kind, update: (status: Statuses[Kind]) => void): void {
-    update((this.statuses[kind] ??= structuredClone(INITIAL_STATUSES[kind])));
-    this.changed.add(kind);
-    this.undispatched.add(kind);
-    this.wake();
-  }
-
-  /** @internal Has listeners called and waiters look again, once the present step is over. */
-  wake(): void {
-    if (this.isWaking) return;
-    this.isWaking = true;
-    this.engine.turns.later(this.dispatchLater);
-  }
-
-  /** @internal Gives a status to the nearest listener that wants it, if there is one. */
-  tellListener(kind: StatusKind): boolean {
-    const listener = this.listenerFor(LISTENER_METHODS[kind]);
-    if (listener === undefined) return false;
-    const status =
-      kind === "dataAvailable" || kind === "dataOnReaders"
-        ? void this.changed.delete(kind)
-        : this.readStatus(kind);
-    this.engine.guard(this, LISTENER_METHODS[kind], () =>
-      (listener[LISTENER_METHODS[kind]] as Method)(this, status),
-    );
-    return true;
-  }
-
-  /** @internal */
-  protected async shutDown(): Promise<void> {
-    await Promise.all([...this.children].map((child) => child.close()));
-  }
-
-  /** @internal */
-  protected dispatch(): void {
-    for (const kind of this.undispatched) {
-      this.undispatched.delete(kind);
-      if (this.changed.has(kind) && !this.isClosed) this.tellListener(kind);
-    }
-  }
-
-  /** @internal */
-  protected readStatus<Kind extends keyof Statuses>(kind: Kind): Statuses[Kind] {
-    const status = this.statuses[kind];
-    const copy = structuredClone(status ?? INITIAL_STATUSES[kind]);
-    for (const name in status) if (name.endsWith("Change")) Reflect.set(status, name, 0);
-    this.changed.delete(kind);
-    return copy;
-  }
-
-  /** @internal Rejects with `ALREADY_DELETED` if the entity closes first. */
-  protected async waitUntil(
-    isDone: () => boolean,
-    options: WaitOptions,
-    awaited: () => string,
-  ): Promise<void> {
-    const look = (): true | undefined => {
-      this.checkOpen();
-      return isDone() || undefined;
-    };
-    await this.changes.until(look, options, this.engine.turns.timer, awaited);
-  }
-
-  private readonly dispatchLater = (): void => {
-    this.isWaking = false;
-    this.dispatch();
-    this.changes.notify();
-  };
-
-  private listenerFor(method: string): Record<string, unknown> | undefined {
-    const listener = this.listener as Record<string, unknown> | undefined;
-    return typeof listener?.[method] === "function" ? listener : this.parent?.listenerFor(method);
+    return String(this.local);
   }
 }

@@ -21,15 +21,9 @@ export { Publisher } from "./publisher.js";
 export type { EffectiveQos, Qos } from "../engine/qos.js";
 export { DataReader } from "./data-reader.js";
 export type { QueryCondition, ReadCondition } from "./read-conditions.js";
-export type {
-  InstanceState,
-  ReadOptions,
-  Sample,
-  SampleInfo,
-  SampleState,
-  StateFilter,
-  ViewState,
-} from "../engine/reader/sample.js";
+export type { InstanceState } from "../engine/sample.js";
+export type { ReadOptions } from "./data-reader.js";
+export type { Sample, SampleInfo, SampleState, StateFilter, ViewState } from "../engine/sample.js";
 export type {
   CountStatus,
   DeadlineMissedStatus,
@@ -42,4 +36,5 @@ export type {
 export { Subscriber } from "./subscriber.js";
 export { ContentFilteredTopic, Topic, type TopicOptions } from "./topic.js";
 export type { WaitOptions } from "../engine/waiting.js";
-export { DataWriter, type WriteOptions } from "./data-writer.js";
+export { DataWriter } from "./data-writer.js";
+export type { WriteOptions } from "../engine/write-options.js";

@@ -12,6 +12,7 @@ import {
 import type { EndpointOptions, EntityOptions } from "./endpoint.js";
 import { type DeliveryCounters, Engine } from "../engine/engine.js";
 import { type RawSubscriber, RawSubscription } from "../engine/reader/raw-subscription.js";
+import { LocalParticipant } from "../engine/local-participant.js";
 import { Entity } from "./entity.js";
 import { DdsError } from "../engine/error.js";
 import { EventSubscription } from "../engine/events.js";
@@ -49,7 +50,7 @@ export class DomainParticipant extends Entity<DomainParticipantListener> {
 
   private constructor(engine: Engine, options: ParticipantOptions) {
     checkCreated(engine instanceof Engine, "DomainParticipant");
-    super(engine, undefined, "the participant", options.listener);
+    super(new LocalParticipant(engine, options.listener));
     ({ guid: this.guid, domainId: this.domainId } = engine.protocol.self.data);
   }
 
@@ -115,26 +116,26 @@ export class DomainParticipant extends Entity<DomainParticipantListener> {
   }
 
   getQos(): ParticipantQos {
-    return { userData: this.engine.protocol.self.data.userData.slice() };
+    return { userData: this.local.engine.protocol.self.data.userData.slice() };
   }
 
   setQos(qos: ParticipantQos): void {
-    this.enter();
+    this.local.enter();
     checkSettings(qos, PARTICIPANT_QOS, "qos");
     if (qos.userData !== undefined)
-      this.engine.protocol.announce({ userData: Uint8Array.from(qos.userData) });
+      this.local.engine.protocol.announce({ userData: Uint8Array.from(qos.userData) });
   }
 
   /** Keeps alive the writers whose liveliness is `"manual-by-participant"`. Writing does so too. */
   assertLiveliness(): void {
-    this.enter();
-    this.engine.protocol.self.hear(true);
-    this.engine.liveliness.asserted();
+    this.local.enter();
+    this.local.engine.protocol.self.hear(true);
+    this.local.engine.liveliness.asserted();
   }
 
   /** The other participants of the domain. */
   getDiscoveredParticipants(): DiscoveredParticipant[] {
-    return [...this.engine.protocol.participants.peers.values()].map(describeParticipant);
+    return [...this.local.engine.protocol.participants.peers.values()].map(describeParticipant);
   }
 
   /** All the writers of the domain, those of this participant included. */
@@ -148,33 +149,27 @@ export class DomainParticipant extends Entity<DomainParticipantListener> {
   }
 
   getCounters(): ParticipantCounters {
-    return { ...this.engine.context.counters, ...this.engine.counters };
+    return { ...this.local.engine.context.counters, ...this.local.engine.counters };
   }
 
   /** The events from now on. The queue holds 1,000 unless `capacity` says otherwise. */
   subscribeToEvents(options: { readonly capacity?: number | undefined } = {}): EventSubscription {
     const { capacity = 1000 } = options;
-    this.checkOpen();
+    this.local.checkOpen();
     checkValue(capacity, LIMIT, "capacity");
-    return new EventSubscription(this.engine.subscriptions, capacity);
+    return new EventSubscription(this.local.engine.subscriptions, capacity);
   }
 
   /** Calls back with the bytes of each sample on a topic, whatever its type and QoS. Returns the way to stop. */
   subscribeRaw(topicName: string, subscriber: RawSubscriber): () => void {
-    this.enter();
+    this.local.enter();
     checkValue(topicName, NAME, "the topic's name");
-    const subscription = new RawSubscription(this.engine, topicName, subscriber);
+    const subscription = new RawSubscription(this.local.engine, topicName, subscriber);
     return () => subscription.close();
   }
 
-  /** @internal */
-  protected override async shutDown(): Promise<void> {
-    await super.shutDown();
-    await this.engine.stop();
-  }
-
   private discovered(role: Role): DiscoveredEndpoint[] {
-    return this.engine.matcher
+    return this.local.engine.matcher
       .allDiscovered()
       .flatMap(({ data }) => (data.role === role ? [describeEndpoint(data)] : []));
   }
@@ -183,7 +178,7 @@ export class DomainParticipant extends Entity<DomainParticipantListener> {
     group: Group,
     make: (group: Group) => Made,
   ): Made {
-    group.isImplicit = true;
+    group.local.isImplicit = true;
     try {
       return make(group);
     } catch (error) {

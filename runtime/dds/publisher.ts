@@ -1,6 +1,5 @@
-import { ENTITY_KIND } from "../rtps/guid.js";
+import { LocalPublisher } from "../engine/writer/local-publisher.js";
 import { checkEntityOptions, type EndpointOptions, type EntityOptions } from "./endpoint.js";
-import { DdsError } from "../engine/error.js";
 import type { DataWriterListener, PublisherListener } from "./listeners.js";
 import type { DomainParticipant } from "./participant.js";
 import { QosSource } from "./qos-source.js";
@@ -11,20 +10,12 @@ import { DataWriter } from "./data-writer.js";
 /** A group of writers, which inherit its policies and can change data together. */
 export class Publisher extends QosSource<PublisherListener> {
   /** @internal */
-  readonly id: number;
-  /** @internal Counts the changes of all its writers, where the access scope is the group. */
-  groupSequence = 0;
-  /** @internal The group's number for the first change of the open coherent set. */
-  coherentSet: number | undefined = undefined;
-  /** @internal It was made for one writer, and goes with it. */
-  isImplicit = false;
-  private depth = 0;
+  declare readonly local: LocalPublisher;
 
   /** @internal */
   constructor(participant: DomainParticipant, options: EntityOptions<PublisherListener>) {
     checkEntityOptions(options);
-    super(participant, "the publisher", options);
-    this.id = this.engine.context.entityIds.allocate(ENTITY_KIND.publisher);
+    super(participant, new LocalPublisher(participant.local, options));
   }
 
   createDataWriter<T, Key>(
@@ -40,33 +31,19 @@ export class Publisher extends QosSource<PublisherListener> {
 
   /** Readers with coherent access get what is written until `endCoherentChanges` all at once, or not at all. Calls may nest. */
   beginCoherentChanges(): void {
-    this.enter();
-    if (this.writers.some(({ qos }) => !qos.presentation.coherentAccess)) {
-      throw new DdsError("PRECONDITION_NOT_MET", "coherent changes need presentation.coherentAccess");
-    }
-    if (this.depth++ === 0) this.coherentSet = this.groupSequence + 1;
+    this.local.beginCoherentChanges();
   }
 
   endCoherentChanges(): void {
-    this.enter();
-    if (this.depth === 0) throw new DdsError("PRECONDITION_NOT_MET", "no coherent changes were begun");
-    if (--this.depth > 0) return;
-    for (const writer of this.writers) writer.endCoherentSet();
-    this.coherentSet = undefined;
+    this.local.endCoherentChanges();
   }
 
   async waitForAcknowledgments(options: WaitOptions = {}): Promise<void> {
-    this.checkOpen();
+    this.local.checkOpen();
     await Promise.all(this.writers.map((writer) => writer.waitForAcknowledgments(options)));
   }
 
-  /** @internal */
-  protected override async shutDown(): Promise<void> {
-    await super.shutDown();
-    this.engine.context.entityIds.release(this.id);
-  }
-
   private get writers(): DataWriter[] {
-    return [...this.children].filter(({ isClosed }) => !isClosed) as DataWriter[];
+    return this.local.writers.map(({ handle }) => handle as DataWriter);
   }
 }

@@ -1,7 +1,7 @@
 import { Condition } from "./conditions.js";
 import type { Filter, FilterParameter } from "../engine/filter/filter.js";
 import type { DataReader } from "./data-reader.js";
-import type { StateFilter } from "../engine/reader/sample.js";
+import type { StateFilter } from "../engine/sample.js";
 import { Selection } from "../engine/reader/selection.js";
 
 /** True while a reader has samples in certain states. */
@@ -12,13 +12,13 @@ export class ReadCondition extends Condition {
 
   /** @internal */
   constructor(reader: DataReader, states: StateFilter, query?: Filter) {
-    super(reader.changes);
+    super(reader.local.changes);
     this.reader = reader;
     this.selection = new Selection(states, query);
   }
 
   getTriggerValue(): boolean {
-    return !this.reader.isClosed && this.reader.find(this.selection, 1).length > 0;
+    return !this.reader.isClosed && this.reader.local.find(this.selection, 1).length > 0;
   }
 }
 

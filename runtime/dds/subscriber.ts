@@ -1,34 +1,21 @@
-import { ENTITY_KIND } from "../rtps/guid.js";
+import { LocalSubscriber } from "../engine/reader/local-subscriber.js";
 import { checkEntityOptions, type EndpointOptions, type EntityOptions } from "./endpoint.js";
-import { DdsError } from "../engine/error.js";
 import type { DataReaderListener, SubscriberListener } from "./listeners.js";
 import type { DomainParticipant } from "./participant.js";
 import { QosSource } from "./qos-source.js";
-import { GroupGate } from "../engine/reader/coherent-sets.js";
 import { DataReader } from "./data-reader.js";
-import { inGroupOrder } from "../engine/reader/group-order.js";
-import type { StateFilter } from "../engine/reader/sample.js";
-import { Selection } from "../engine/reader/selection.js";
+import type { StateFilter } from "../engine/sample.js";
 import { ContentFilteredTopic, type Topic } from "./topic.js";
 
 /** A group of readers, which inherit its policies and can be read together. */
 export class Subscriber extends QosSource<SubscriberListener> {
   /** @internal */
-  readonly id: number;
-  /** @internal */
-  readonly gate = new GroupGate();
-  /** @internal It was made for one reader, and goes with it. */
-  isImplicit = false;
-  /** @internal */
-  accessDepth = 0;
-  /** @internal The readers whose new data no listener has been told of. */
-  untold: DataReader[] = [];
+  declare readonly local: LocalSubscriber;
 
   /** @internal */
   constructor(participant: DomainParticipant, options: EntityOptions<SubscriberListener>) {
     checkEntityOptions(options);
-    super(participant, "the subscriber", options);
-    this.id = this.engine.context.entityIds.allocate(ENTITY_KIND.subscriber);
+    super(participant, new LocalSubscriber(participant.local, options));
   }
 
   createDataReader<T, Key>(
@@ -41,55 +28,25 @@ export class Subscriber extends QosSource<SubscriberListener> {
   }
 
   lookupDataReader(topicName: string): DataReader | undefined {
-    return this.readers.find(({ topic }) => topic.name === topicName);
+    return this.local.readers.find(({ topic }) => topic.name === topicName)?.handle as DataReader | undefined;
   }
 
   /** Until `endAccess`, readers with ordered access to the group return one sample a call, to go with `getDataReaders`. */
   beginAccess(): void {
-    this.checkOpen();
-    this.accessDepth++;
+    this.local.beginAccess();
   }
 
   endAccess(): void {
-    if (this.accessDepth === 0) throw new DdsError("PRECONDITION_NOT_MET", "no access was begun");
-    this.accessDepth--;
+    this.local.endAccess();
   }
 
   /** The readers that have samples in these states. With ordered access to the group, one for each sample, in the order of writing. */
   getDataReaders(states: StateFilter = {}): DataReader[] {
-    this.checkOpen();
-    const selection = new Selection(states);
-    const { readers } = this;
-    if (!readers.some((reader) => reader.isOrderedInGroup))
-      return readers.filter((reader) => reader.find(selection, 1).length > 0);
-    return inGroupOrder(readers.map((reader) => [reader, reader.find(selection, Infinity)] as const));
+    return this.local.readersWith(states).map(({ handle }) => handle as DataReader);
   }
 
   /** Calls `onDataAvailable` for the readers that have new data, as `onDataOnReaders` may want to. */
   notifyDataReaders(): void {
-    for (const reader of this.readers)
-      if (reader.changed.has("dataAvailable")) reader.tellListener("dataAvailable");
-  }
-
-  /** @internal */
-  protected override dispatch(): void {
-    const readers = this.untold;
-    this.untold = [];
-    for (const reader of readers) reader.hasUntoldData = false;
-    if (readers.length > 0 && !this.isClosed && !this.tellListener("dataOnReaders")) {
-      for (const reader of readers)
-        if (reader.changed.has("dataAvailable") && !reader.isClosed) reader.tellListener("dataAvailable");
-    }
-    for (const reader of readers) reader.changes.notify();
-  }
-
-  /** @internal */
-  protected override async shutDown(): Promise<void> {
-    await super.shutDown();
-    this.engine.context.entityIds.release(this.id);
-  }
-
-  private get readers(): DataReader[] {
-    return [...this.children].filter(({ isClosed }) => !isClosed) as DataReader[];
+    this.local.notifyDataReaders();
   }
 }

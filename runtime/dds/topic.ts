@@ -1,22 +1,13 @@
-import type { Dialect, Encoding, TypeSupport } from "../cdr/index.js";
-import type { Change, Contents } from "../rtps/change.js";
-import type { ParticipantData } from "../rtps/discovery/participant-data.js";
+import type { Dialect, TypeSupport } from "../cdr/index.js";
 import { checkSettings, checkValue, FLAG, NAME, OBJECT, oneOf } from "../engine/checks.js";
 import { DdsError } from "../engine/error.js";
 import { Filter, type FilterParameter } from "../engine/filter/filter.js";
+import { type Framing, LocalTopic } from "../engine/local-topic.js";
 import type { TopicListener } from "./listeners.js";
 import type { DomainParticipant } from "./participant.js";
 import { QosSource } from "./qos-source.js";
 import { checkConsistency, mergeQos, type Qos } from "../engine/qos.js";
 import type { CountStatus } from "../engine/statuses.js";
-
-/** Wraps a topic's samples in a way that depends on the peer, as ROS 2's services need. */
-export interface Framing {
-  /** Undefined if the change is not for this peer. */
-  wrap(change: Change, recipient: ParticipantData): Contents | undefined;
-  /** May throw `CdrError`. */
-  unwrap(change: Change, sender: ParticipantData): Change;
-}
 
 export interface TopicOptions<T = unknown, Key = Partial<T>> {
   /** Defaults for the topic's writers and readers. */
@@ -41,15 +32,13 @@ const RULES = {
   framing: OBJECT,
 };
 
-const NO_KEY = new Uint8Array(4);
-
 /** A name, and the type of the samples that go by it. Closing it closes its writers and readers. */
 export class Topic<T = unknown, Key = Partial<T>> extends QosSource<TopicListener<T, Key>> {
   readonly name: string;
   readonly type: TypeSupport<T, Key>;
   readonly typeName: string;
   /** @internal */
-  readonly options: TopicOptions<T, Key>;
+  declare readonly local: LocalTopic<T, Key>;
 
   /** @internal */
   constructor(
@@ -69,33 +58,14 @@ export class Topic<T = unknown, Key = Partial<T>> extends QosSource<TopicListene
     );
     checkSettings(options, RULES, "options");
     checkConsistency(mergeQos({}, options.qos));
-    super(participant, `the topic "${name}"`, options);
+    super(participant, new LocalTopic(participant.local, name, type, options));
     this.name = name;
     this.type = type;
-    this.typeName = options.typeName ?? type.typeName;
-    this.options = { ...options };
+    this.typeName = this.local.typeName;
   }
 
   getInconsistentTopicStatus(): CountStatus {
-    return this.readStatus("inconsistentTopic");
-  }
-
-  /** @internal Those that a reader takes by default. A writer uses the first. */
-  get encodings(): Encoding[] {
-    const { defaultEncoding, descriptor } = this.type;
-    return [
-      ...new Set([defaultEncoding, ...(descriptor.dataRepresentations ?? (["xcdr1", "xcdr2"] as const))]),
-    ];
-  }
-
-  /** @internal Bytes that are equal for all the samples of an instance, and for no others. */
-  identify(value: T | Key): Uint8Array {
-    return this.type.hasKey ? this.type.encodeKey(value) : NO_KEY;
-  }
-
-  /** @internal The reverse of `identify`. The result shares nothing with a sample. */
-  keyOf(keyBytes: Uint8Array): Key {
-    return this.type.hasKey ? this.type.decodeKey(keyBytes, { copy: true }) : ({} as Key);
+    return this.local.readStatus("inconsistentTopic");
   }
 }
 
@@ -137,5 +107,5 @@ export function checkTopic(topic: unknown, participant: DomainParticipant): void
   checkValue(topic, ["a Topic", (value): boolean => value instanceof Topic], "the topic");
   if ((topic as Topic).participant !== participant)
     throw new DdsError("PRECONDITION_NOT_MET", `${String(topic)} belongs to another participant`);
-  (topic as Topic).checkOpen();
+  (topic as Topic).local.checkOpen();
 }

@@ -3,6 +3,7 @@ import type { GuidPrefix } from "../rtps/guid.js";
 import { type Identity, Protocol } from "../rtps/protocol.js";
 import type { WriterProxy } from "../rtps/reliability/writer-proxy.js";
 import type { Link, NetworkChange } from "../transport/transport.js";
+import { vendorOf } from "../vendors/vendor-of.js";
 import { messageOf } from "./error.js";
 import type { EventDetails, EventSubscription } from "./events.js";
 import { Notifier } from "./waiting.js";
@@ -48,7 +49,13 @@ export class Engine {
 
   constructor(link: Link, { prefix, identity, limits, clock, routeUnknownWriters }: EngineSettings) {
     this.link = link;
-    this.context = new Context(prefix, dumping(link), limits, (trouble) => this.emit(trouble));
+    this.context = new Context(
+      prefix,
+      dumping(link),
+      limits,
+      (trouble) => this.emit(trouble),
+      (peer) => vendorOf(peer).traits,
+    );
     this.context.schedule.now = clock.now();
     const unknownWriters = routeUnknownWriters ? new UnknownWriters(this.context, this.matcher) : undefined;
     this.protocol = new Protocol(this.context, identity, {

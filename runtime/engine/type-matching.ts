@@ -2,16 +2,17 @@ import { CdrError } from "../cdr/index.js";
 import type { EndpointData } from "../rtps/discovery/endpoint-data.js";
 import type { ParticipantData } from "../rtps/discovery/participant-data.js";
 import { TypeLookup } from "../rtps/discovery/type-lookup.js";
-import { entityOf, FAST_DDS, isKeyed } from "../rtps/guid.js";
-import { isOldCyclone, type Peer } from "../rtps/peer.js";
+import { entityOf, isKeyed } from "../rtps/guid.js";
+import type { Peer } from "../rtps/peer.js";
 import type { Protocol } from "../rtps/protocol.js";
 import { Alarm } from "../rtps/schedule.js";
+import { vendorOf } from "../vendors/vendor-of.js";
 import { findConflict } from "../xtypes/assignability.js";
 import { type TypeAndDependencies, TypeInformation } from "../xtypes/generated/index.js";
 import { describeType, type LocalType } from "../xtypes/local-type.js";
 import { hashOf, missingFrom } from "../xtypes/shapes.js";
 import type { EventDetails } from "./events.js";
-import type { Topic } from "../dds/topic.js";
+import type { LocalTopic } from "./local-topic.js";
 import { MATCH, type Verdict } from "./verdict.js";
 import type { Discovered, Matcher } from "./matcher.js";
 
@@ -37,20 +38,17 @@ export class TypeMatching {
   }
 
   /** What to announce for a topic. From now on its TypeObjects are served. */
-  informationOf<T, Key>(topic: Topic<T, Key>): Uint8Array | undefined {
+  informationOf<T, Key>(topic: LocalTopic<T, Key>): Uint8Array | undefined {
     const type = localTypeOf(topic);
     if (type !== undefined) this.lookup.offer(type);
     return type?.information;
   }
 
-  /** False where our type information could make a peer refuse a pair that works. Fast DDS 2 has a format of its own, and 3 ignores other vendors'. */
-  isSafeFor<T, Key>(topic: Topic<T, Key>, peer: ParticipantData): boolean {
-    return (
-      peer.vendorId !== FAST_DDS && (!isOldCyclone(peer) || localTypeOf(topic)?.suitsOldCyclone === true)
-    );
+  isSafeFor<T, Key>(topic: LocalTopic<T, Key>, peer: ParticipantData): boolean {
+    return vendorOf(peer).takesTypeInformation(localTypeOf(topic));
   }
 
-  judge<T, Key>(topic: Topic<T, Key>, own: EndpointData, other: Discovered): Verdict {
+  judge<T, Key>(topic: LocalTopic<T, Key>, own: EndpointData, other: Discovered): Verdict {
     const type = localTypeOf(topic);
     const { typeInformation } = other.data;
     if (
@@ -125,7 +123,7 @@ function isPresent(peer: Peer, data: EndpointData): boolean {
   return peer.endpoints.get(entityOf(data.guid)) === data;
 }
 
-function localTypeOf<T, Key>({ options, type }: Topic<T, Key>): LocalType | undefined {
+function localTypeOf<T, Key>({ options, type }: LocalTopic<T, Key>): LocalType | undefined {
   return options.typeInformation === false || type.internals.format.dialect === "ros2"
     ? undefined
     : describeType(type.descriptor);

@@ -1,5 +1,5 @@
-import { overlay } from "../engine/checks.js";
 import { DdsError, DomainParticipant, type ParticipantOptions } from "../dds/index.js";
+import { overlay } from "../dds/internal.js";
 import { Graph } from "./graph.js";
 import { type RemapRule, rulesIn } from "./remapping.js";
 import { writeUserData } from "./user-data.js";

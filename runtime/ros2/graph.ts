@@ -1,7 +1,5 @@
-import { describeEndpoint } from "../engine/discovered.js";
 import type { DiscoveredEndpoint, DomainParticipant, Guid, WaitOptions } from "../dds/index.js";
-import { Notifier } from "../engine/waiting.js";
-import type { Role } from "../rtps/qos.js";
+import { describeEndpoint, Notifier, type Role } from "../dds/internal.js";
 import { demangleName, demangleType, expandName, mangleName, type NodeName, type Use } from "./names.js";
 import { NodeRecords } from "./node-records.js";
 import { readUserData } from "./user-data.js";
@@ -37,7 +35,7 @@ export class Graph {
   constructor(participant: DomainParticipant, distro: string | undefined) {
     this.participant = participant;
     this.records = new NodeRecords(participant, distro, () => this.change());
-    participant.engine.discovery.watch(() => this.change());
+    participant.local.engine.discovery.watch(() => this.change());
   }
 
   getNodes(): NodeName[] {
@@ -89,22 +87,29 @@ export class Graph {
 
   /** Calls back when something may have changed. Returns the way to stop. */
   onChange(callback: () => unknown): () => void {
-    return this.changes.watch(() => this.participant.engine.guard("the graph", "the callback", callback));
+    return this.changes.watch(() =>
+      this.participant.local.engine.guard("the graph", "the callback", callback),
+    );
   }
 
   /** Resolves once `isDone` is true. It is asked now, and after each change. */
   async waitFor(isDone: () => boolean, options: WaitOptions = {}): Promise<void> {
     const look = (): true | undefined => {
-      this.participant.checkOpen();
+      this.participant.local.checkOpen();
       return isDone() || undefined;
     };
-    await this.changes.until(look, options, this.participant.engine.turns.timer, () => "the graph to change");
+    await this.changes.until(
+      look,
+      options,
+      this.participant.local.engine.turns.timer,
+      () => "the graph to change",
+    );
   }
 
   private change(): void {
     if (this.isNotifying) return;
     this.isNotifying = true;
-    this.participant.engine.turns.later(() => {
+    this.participant.local.engine.turns.later(() => {
       this.isNotifying = false;
       this.changes.notify();
     });
@@ -116,7 +121,7 @@ export class Graph {
     role?: Role,
   ): NameAndTypes[] {
     const found = new Map<string, Set<string>>();
-    for (const { data } of this.participant.engine.matcher.allDiscovered()) {
+    for (const { data } of this.participant.local.engine.matcher.allDiscovered()) {
       const rosName = (role ?? data.role) === data.role ? demangleName(use, data.topicName) : undefined;
       const [name, type] =
         (rosName === undefined ? undefined : pick(rosName, demangleType(data.typeName))) ?? [];
@@ -127,7 +132,7 @@ export class Graph {
 
   private endpoints(topic: string, role: Role): EndpointInfo[] {
     const records = this.records.all;
-    const discovered = this.participant.engine.matcher.discoveredOn(
+    const discovered = this.participant.local.engine.matcher.discoveredOn(
       mangleName("topic", expandName(topic, ROOT)),
     );
     return discovered

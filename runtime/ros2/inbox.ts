@@ -9,11 +9,11 @@ export class Inbox<T> {
 
   constructor(reader: DataReader<T>) {
     this.reader = reader;
-    this.condition = new Readiness(reader.changes, () => this.count);
+    this.condition = new Readiness(reader.local.changes, () => this.count);
   }
 
   private get count(): number {
-    return this.reader.isClosed ? 0 : this.reader.history.cache.count;
+    return this.reader.isClosed ? 0 : this.reader.local.history.cache.count;
   }
 
   take(): { data: T; info: SampleInfo } | undefined {

@@ -1,5 +1,5 @@
 import type { TypeSupport } from "../cdr/index.js";
-import { DdsError } from "../engine/error.js";
+import { DdsError } from "../dds/index.js";
 
 /** Generated from a `.srv` file. */
 export interface ServiceType<RequestValue, ResponseValue> {

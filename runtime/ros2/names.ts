@@ -1,4 +1,4 @@
-import { DdsError } from "../engine/error.js";
+import { DdsError } from "../dds/index.js";
 
 export interface NodeName {
   readonly name: string;

@@ -1,6 +1,4 @@
-import { Condition } from "../dds/conditions.js";
-import type { Engine } from "../engine/engine.js";
-import type { Notifier } from "../engine/waiting.js";
+import { Condition, type Engine, type Notifier } from "../dds/internal.js";
 import type { Context } from "./context.js";
 import type { NodeRecord } from "./node-records.js";
 import { Wiring } from "./wiring.js";
@@ -28,7 +26,7 @@ export abstract class NodePart {
     this.name = name;
     this.home = home;
     this.wiring = new Wiring(home.context, home.record);
-    this.engine = home.context.participant.engine;
+    this.engine = home.context.participant.local.engine;
     home.parts.add(this);
   }
 

@@ -1,7 +1,5 @@
-import type { Change, Contents } from "../rtps/change.js";
-import type { Framing } from "../dds/topic.js";
 import type { DataReader, DataWriter, DomainParticipant, Guid } from "../dds/index.js";
-import { fromHex, prefixOf, toHex } from "../rtps/guid.js";
+import { type Change, type Contents, type Framing, fromHex, prefixOf, toHex } from "../dds/internal.js";
 import { humble, msg } from "./generated/rmw_dds_common/index.js";
 import { mangleType, type NodeName } from "./names.js";
 import { typeHash } from "./type-hash.js";
@@ -50,7 +48,7 @@ export class NodeRecords {
     this.onChange = onChange;
     const needsHumble = (peer: Guid): boolean =>
       distro === undefined
-        ? !this.writer
+        ? !this.writer.local
             .matched()
             .some(
               ({ data }) =>
@@ -112,7 +110,7 @@ export class NodeRecords {
     this.onChange();
     if (this.isAnnouncing) return;
     this.isAnnouncing = true;
-    this.participant.engine.turns.later(() => {
+    this.participant.local.engine.turns.later(() => {
       this.isAnnouncing = false;
       const gids = (guids: Iterable<Guid>): msg.Gid[] =>
         Array.from(guids, (guid) => ({ data: fromHex(guid) }));
@@ -143,7 +141,8 @@ export class NodeRecords {
       if (nodes !== undefined && info.publicationHandle !== this.writer.guid)
         this.others.set(info.publicationHandle, nodes);
     }
-    for (const writer of this.others.keys()) if (!reader.writers.has(writer)) this.others.delete(writer);
+    for (const writer of this.others.keys())
+      if (!reader.local.writers.has(writer)) this.others.delete(writer);
     this.onChange();
   }
 }

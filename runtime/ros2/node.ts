@@ -1,7 +1,6 @@
 import type { TypeSupport } from "../cdr/index.js";
-import { checkCreated, checkSettings, OBJECT } from "../engine/checks.js";
-import { SHARED_MEMORY } from "../dds/endpoint.js";
 import { DdsError, type Guid } from "../dds/index.js";
+import { checkCreated, checkSettings, OBJECT, SHARED_MEMORY } from "../dds/internal.js";
 import { ActionClient } from "./actions/action-client.js";
 import { ActionServer, type ActionServerOptions, type GoalExecutor } from "./actions/action-server.js";
 import { Context, type ContextOptions } from "./context.js";
@@ -68,7 +67,7 @@ export class Node {
     ownsContext: boolean,
   ) {
     checkCreated(context instanceof Context, "Node");
-    context.participant.checkOpen();
+    context.participant.local.checkOpen();
     ({ name: this.name, namespace: this.namespace } = remapNode({ name, namespace }, rules));
     this.fullName = fullNameOf(this);
     this.context = context;

@@ -48,7 +48,7 @@ export class Publisher<T> extends NodePart {
   }
 
   getSubscriptionCount(): number {
-    return this.writer.matched().length;
+    return this.writer.local.matched().length;
   }
 
   /** Resolves once so many subscriptions will get what is published. */

@@ -1,5 +1,5 @@
-import { checkValue, oneOf } from "../engine/checks.js";
-import { mergeQos, type Qos } from "../engine/qos.js";
+import type { Qos } from "../dds/index.js";
+import { checkValue, mergeQos, oneOf } from "../dds/internal.js";
 
 const RELIABLE = { reliability: "reliable" } as const;
 const LATCHED = { reliability: "reliable", durability: "transient-local" } as const;

@@ -1,4 +1,4 @@
-import { DdsError } from "../engine/error.js";
+import { DdsError } from "../dds/index.js";
 import { checkNamespace, checkNodeName, expandName, type NodeName } from "./names.js";
 
 export interface RemapRule {

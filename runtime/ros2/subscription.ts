@@ -7,7 +7,7 @@ import type {
   SampleInfo,
   WaitOptions,
 } from "../dds/index.js";
-import { iterate } from "../engine/reader/sample-iterator.js";
+import { iterate } from "../dds/internal.js";
 import { Inbox } from "./inbox.js";
 import { type Home, NodePart } from "./node-part.js";
 import type { TopicOptions } from "./publisher.js";
@@ -63,7 +63,7 @@ export class Subscription<T> extends NodePart {
   /** Takes each message as it comes, until the subscription is closed. An aborted signal makes the loop throw. */
   messages(options: Pick<WaitOptions, "signal"> = {}): AsyncIterableIterator<T> {
     const { signal } = options;
-    return iterate(this.reader, () => this.inbox.take()?.data, signal);
+    return iterate(this.reader.local, () => this.inbox.take()?.data, signal);
   }
 
   [Symbol.asyncIterator](): AsyncIterableIterator<T> {
@@ -94,7 +94,7 @@ export class Subscription<T> extends NodePart {
   }
 
   getPublisherCount(): number {
-    return this.reader.matched().length;
+    return this.reader.local.matched().length;
   }
 
   waitForPublishers(options?: MatchWaitOptions): Promise<void> {

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { StructDescriptor, TypeDescriptor, TypeReference } from "../cdr/index.js";
-import { DdsError } from "../engine/error.js";
+import { DdsError } from "../dds/index.js";
 import { declarationOf, membersOf } from "../cdr/references.js";
 import { actionMessagesOf } from "./actions/action-messages.js";
 import { ServiceEventInfo } from "./generated/service_msgs/msg/index.js";

@@ -14,7 +14,7 @@ import {
   type Qos,
   type Topic,
 } from "../dds/index.js";
-import type { Framing } from "../dds/topic.js";
+import type { Framing } from "../dds/internal.js";
 import type { Context } from "./context.js";
 import { demangleType, mangleName, mangleType, type Use } from "./names.js";
 import type { NodeRecord } from "./node-records.js";
@@ -163,7 +163,7 @@ function matchChecker<T>({
   let checked = new Set<Guid>();
   const ownHash = typeHash(type);
   return (endpoint, status) => {
-    const matched = endpoint.matched().map(({ data }) => data);
+    const matched = endpoint.local.matched().map(({ data }) => data);
     const fresh = matched.filter(({ guid }) => !checked.has(guid));
     checked = new Set(matched.map(({ guid }) => guid));
     for (const other of fresh) {

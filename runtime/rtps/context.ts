@@ -1,8 +1,10 @@
+import type { ParticipantData } from "./discovery/participant-data.js";
 import { EntityIds } from "./entity-ids.js";
 import type { Guid, GuidPrefix } from "./guid.js";
 import { SendBuffers } from "./messages/send-buffers.js";
 import type { Network } from "./network.js";
 import { Schedule } from "./schedule.js";
+import type { Traits } from "./traits.js";
 
 /** What a participant accepts from others. */
 export interface Limits {
@@ -40,6 +42,7 @@ export class Context {
   readonly network: Network;
   readonly limits: Limits;
   readonly report: (trouble: Trouble) => void;
+  readonly traitsOf: (peer: ParticipantData) => Traits;
   readonly schedule = new Schedule();
   readonly sendBuffers: SendBuffers;
   readonly entityIds = new EntityIds();
@@ -57,7 +60,14 @@ export class Context {
   highestCount = 0;
   highestProbe = 0;
 
-  constructor(prefix: GuidPrefix, network: Network, limits: Limits, report: (trouble: Trouble) => void) {
+  constructor(
+    prefix: GuidPrefix,
+    network: Network,
+    limits: Limits,
+    report: (trouble: Trouble) => void,
+    traitsOf: Context["traitsOf"],
+  ) {
+    this.traitsOf = traitsOf;
     this.prefix = prefix;
     this.network = network;
     this.limits = limits;

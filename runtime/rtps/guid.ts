@@ -25,8 +25,6 @@ export const ENTITY_KIND = {
 
 /** The OMG has assigned none to idl2ts, so it sends the one that means "unknown". */
 export const OUR_VENDOR = 0x0000;
-export const FAST_DDS = 0x010f;
-export const CYCLONE = 0x0110;
 
 /** The version of RTPS, major then minor. */
 export const OUR_PROTOCOL = 0x0205;

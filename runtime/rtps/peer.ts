@@ -6,7 +6,7 @@ import { Count } from "./count.js";
 import type { EndpointData } from "./discovery/endpoint-data.js";
 import { Incarnation } from "./discovery/incarnation.js";
 import type { ParticipantData } from "./discovery/participant-data.js";
-import { CYCLONE, type EntityId, type GuidPrefix, isBuiltIn, prefixOf } from "./guid.js";
+import { type EntityId, type GuidPrefix, isBuiltIn, prefixOf } from "./guid.js";
 import { Outbox } from "./messages/outbox.js";
 import type { Route } from "./network.js";
 import { ParticipantMessageWriter } from "./participant-message-writer.js";
@@ -14,7 +14,7 @@ import type { ReaderProxy } from "./reliability/reader-proxy.js";
 import type { WriterProxy } from "./reliability/writer-proxy.js";
 import { RouteSelector } from "./route-selector.js";
 import type { Alarm } from "./schedule.js";
-import { type Traits, traitsOf } from "./traits.js";
+import type { Traits } from "./traits.js";
 
 /** What only discovery can do about a peer. */
 export interface PeerKeeper {
@@ -81,7 +81,7 @@ export class Peer implements PathOwner {
     this.keeper = keeper;
     this.prefix = prefixOf(data.guid);
     this.data = data;
-    this.traits = traitsOf(data);
+    this.traits = context.traitsOf(data);
     this.lastHeard = this.lastAsserted = this.heardOnRouteAt = context.schedule.now;
     this.routes = new RouteSelector(context.network, data, routes);
     this.messages = new ParticipantMessageWriter(context, this.newCount());
@@ -265,9 +265,4 @@ export class Peer implements PathOwner {
     this.outboxes.set(route.name, outbox);
     return outbox;
   }
-}
-
-/** Cyclone DDS up to 0.10, whose keys and type objects differ from the standard's. */
-export function isOldCyclone({ vendorId, protocolVersion }: ParticipantData): boolean {
-  return vendorId === CYCLONE && protocolVersion < 0x0205;
 }

@@ -1,6 +1,3 @@
-import type { ParticipantData } from "./discovery/participant-data.js";
-import { CYCLONE, FAST_DDS } from "./guid.js";
-
 /** How an implementation behaves where RTPS leaves it a choice. */
 export interface Traits {
   /** It is idl2ts: it takes new locators, knows a stale request from a fresh one, and can be asked for any sample by NACK_FRAG. */
@@ -20,9 +17,11 @@ export interface Traits {
   readonly preemptiveBase: 0 | 1;
   /** It takes a count that has wrapped for a stale one. */
   readonly ignoresWrappedCounts: boolean;
+  /** It knows who has left by the key hash, and warns of a serialized key. */
+  readonly wantsKeyHashAlone: boolean;
 }
 
-const STANDARD: Traits = {
+export const STANDARD_TRAITS: Traits = {
   isNative: false,
   reorderLimit: Infinity,
   reassemblyLimit: Infinity,
@@ -32,28 +31,5 @@ const STANDARD: Traits = {
   sharesPosition: false,
   preemptiveBase: 1,
   ignoresWrappedCounts: false,
+  wantsKeyHashAlone: false,
 };
-
-const NATIVE: Traits = { ...STANDARD, isNative: true, echoesOnAnyPort: true };
-
-const BY_VENDOR: Readonly<Record<number, Traits>> = {
-  [CYCLONE]: {
-    ...STANDARD,
-    reorderLimit: 128,
-    reassemblyLimit: 16,
-    isSlowToAskAgain: true,
-    echoesOnAnyPort: true,
-    sharesPosition: true,
-  },
-  [FAST_DDS]: {
-    ...STANDARD,
-    reorderLimit: 384,
-    asksOnlyForAnnounced: true,
-    preemptiveBase: 0,
-    ignoresWrappedCounts: true,
-  },
-};
-
-export function traitsOf({ vendorId, isNative }: ParticipantData): Traits {
-  return BY_VENDOR[vendorId] ?? (isNative ? NATIVE : STANDARD);
-}

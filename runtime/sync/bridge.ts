@@ -1,9 +1,6 @@
 import type { TypeSupport } from "../cdr/index.js";
-import { Condition } from "../dds/conditions.js";
-import { Entity } from "../dds/entity.js";
-import { DdsError, messageOf, type ReturnCode } from "../engine/error.js";
-import { checkListener, LISTENER_METHODS } from "../engine/statuses.js";
-import { ContentFilteredTopic } from "../dds/topic.js";
+import { ContentFilteredTopic, DdsError, type ReturnCode } from "../dds/index.js";
+import { checkListener, Condition, Entity, LISTENER_METHODS, messageOf } from "../dds/internal.js";
 import { type Callback, isToken, KEEP, ROOT, type Token, transform } from "./messages.js";
 import { EngineThread } from "./thread.js";
 

@@ -1,8 +1,15 @@
 import { CdrError, type EncodeOptions, type ViewType } from "../cdr/index.js";
-import { checking } from "../engine/error.js";
+import type { WriteLoan } from "../dds/index.js";
+import {
+  checking,
+  memorySizeFor,
+  memoryWith,
+  plainLoan,
+  ReadLoan,
+  reclaim,
+  viewOn,
+} from "../dds/internal.js";
 import type * as dds from "../dds/index.js";
-import { memorySizeFor, memoryWith, reclaim, viewOn } from "../engine/loans/loan-memory.js";
-import { plainLoan, ReadLoan, type WriteLoan } from "../engine/loans/loans.js";
 import { bridge } from "./bridge.js";
 import type { QueryCondition, ReadCondition } from "./conditions.js";
 import { Entity } from "./entity.js";

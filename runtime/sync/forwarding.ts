@@ -1,4 +1,4 @@
-import { DdsError } from "../engine/error.js";
+import { DdsError } from "../dds/index.js";
 import { Bridge, bridge, ListenerArgument, type Remote } from "./bridge.js";
 
 /** Some methods of an async class, with each promise replaced by what it resolves to. */

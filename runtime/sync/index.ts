@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
-export { DdsError } from "../engine/error.js";
+export { DdsError } from "../dds/index.js";
 export type {
   CountStatus,
   DeadlineMissedStatus,
@@ -38,8 +38,8 @@ export type {
   WriteLoan,
   WriteOptions,
 } from "../dds/index.js";
-export { udpTransport } from "../transport/udp.js";
-export { unixTransport } from "../transport/unix.js";
+export { udpTransport } from "../dds/index.js";
+export { unixTransport } from "../dds/index.js";
 export {
   type Condition,
   GuardCondition,

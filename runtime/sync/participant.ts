@@ -1,8 +1,6 @@
 import type { TypeSupport } from "../cdr/index.js";
 import type * as dds from "../dds/index.js";
-import { libc } from "../transport/native/libc.js";
-import { checkCreated } from "../engine/checks.js";
-import { checking } from "../engine/error.js";
+import { checkCreated, checking, libc } from "../dds/internal.js";
 import { bridge, Remote } from "./bridge.js";
 import type { DataReader, DataWriter } from "./endpoints.js";
 import { Entity } from "./entity.js";

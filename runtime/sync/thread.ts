@@ -1,6 +1,6 @@
 import vm from "node:vm";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
-import { DdsError } from "../engine/error.js";
+import { DdsError } from "../dds/index.js";
 import { PULSE_MS, type Reply, type Request, SIGNAL, type WorkerData } from "./messages.js";
 
 /** A thread that is killed, or runs out of memory, cannot say so. Its pulse stops. */

@@ -123,7 +123,7 @@ test("a count is one pair's own, starts above all earlier ones, and skips 0 when
 test.each([2 ** 31, 2 ** 32])("repairs go on while the counts pass %d", async (edge) => {
   const net = Object.assign(new Simulation(), { loss: 0.2 });
   const [sender, receiver] = [await join(net), await join(net)];
-  for (const { participant } of [sender, receiver]) participant.engine.context.highestCount = edge - 40;
+  for (const { participant } of [sender, receiver]) participant.local.engine.context.highestCount = edge - 40;
   const [writer, reader] = [sender.writer(RELIABLE), receiver.reader(RELIABLE)];
   await net.finish(writer.waitForReaders());
   for (const n of range(100))

@@ -1,7 +1,7 @@
 import type { TypeSupport, ViewType } from "../../cdr/index.js";
 import { DdsError } from "../error.js";
-import type { SampleInfo } from "../reader/sample.js";
-import type { WriteOptions } from "../../dds/data-writer.js";
+import type { SampleInfo } from "../sample.js";
+import type { WriteOptions } from "../write-options.js";
 import { memorySizeFor, reclaim, sampleIn, viewToFill } from "./loan-memory.js";
 
 /** Once a loan is over, its view throws and the typed arrays that it gave out are empty. */

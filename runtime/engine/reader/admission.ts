@@ -5,7 +5,7 @@ import { isSlotReference, readSlotReference } from "../loans/slot-reference.js";
 import { type SampleRejectedStatus, tally } from "../statuses.js";
 import { bodyOf, usesFlatKeys } from "../../vendors/key-forms.js";
 import type { ReaderInstance } from "./history-cache.js";
-import type { DataReader } from "../../dds/data-reader.js";
+import type { LocalReader } from "./local-reader.js";
 import type { MatchedWriter } from "./matched-writer.js";
 import type { ReaderHistory } from "./reader-history.js";
 
@@ -16,14 +16,14 @@ export class Admission {
   /** The same change is offered again each time room is made, which is no news. */
   isResuming = false;
   filtered = 0;
-  private readonly reader: DataReader;
+  private readonly reader: LocalReader;
   private readonly history: ReaderHistory;
   private readonly filter: Filter | undefined;
   /** The last sample of each instance that came too soon. A reliable reader gets it if no other follows. */
   private readonly tooSoon = new Map<ReaderInstance, { writer: MatchedWriter; change: Change }>();
   private readonly quiet: Countdowns<ReaderInstance>;
 
-  constructor(reader: DataReader, filter: Filter | undefined) {
+  constructor(reader: LocalReader, filter: Filter | undefined) {
     this.reader = reader;
     this.history = reader.history;
     this.filter = filter;

@@ -1,7 +1,7 @@
 import type { ViewType } from "../../cdr/index.js";
 import type { Segment } from "../../transport/shared-segment.js";
 import type { Entry } from "./history-cache.js";
-import type { DataReader } from "../../dds/data-reader.js";
+import type { LocalReader } from "./local-reader.js";
 import { WITH_DATA } from "./selection.js";
 import { toSamples } from "./to-samples.js";
 import { memorySizeFor, memoryWith, reclaim, viewOn } from "../loans/loan-memory.js";
@@ -11,10 +11,10 @@ import { ReadLoan } from "../loans/loans.js";
 export class Borrower {
   /** Shows writers that this reader shares their memory, and that it is alive. */
   readonly marker: Segment | undefined;
-  private readonly reader: DataReader;
+  private readonly reader: LocalReader;
   private readonly loans = new Set<{ return(): void }>();
 
-  constructor(reader: DataReader, marker: Segment | undefined) {
+  constructor(reader: LocalReader, marker: Segment | undefined) {
     this.reader = reader;
     this.marker = marker;
   }

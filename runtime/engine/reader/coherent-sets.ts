@@ -1,5 +1,5 @@
 import { type Change, weightOf } from "../../rtps/change.js";
-import type { DataReader } from "../../dds/data-reader.js";
+import type { LocalReader } from "./local-reader.js";
 import type { MatchedWriter } from "./matched-writer.js";
 
 /** One writer's part of a coherent set. */
@@ -21,14 +21,14 @@ export class SetCollector {
   /** Ended here, and waiting for the group's other writers. */
   readonly ended: Part[] = [];
   readonly groupName: string;
-  private readonly reader: DataReader;
+  private readonly reader: LocalReader;
   private readonly writer: MatchedWriter;
   private readonly gate: GroupGate | undefined;
   private open: Part | undefined = undefined;
   private nextSequence = 0;
   private weight = 0;
 
-  constructor(reader: DataReader, writer: MatchedWriter) {
+  constructor(reader: LocalReader, writer: MatchedWriter) {
     this.reader = reader;
     this.writer = writer;
     this.groupName = `${writer.peer.prefix}/${writer.data.group}`;

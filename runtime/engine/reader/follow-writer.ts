@@ -1,9 +1,10 @@
 import type { Context } from "../../rtps/context.js";
 import type { EndpointData } from "../../rtps/discovery/endpoint-data.js";
-import { CYCLONE, entityOf } from "../../rtps/guid.js";
+import { entityOf } from "../../rtps/guid.js";
 import { BestEffortWriterProxy } from "../../rtps/reliability/best-effort-writer-proxy.js";
 import { ReliableWriterProxy } from "../../rtps/reliability/reliable-writer-proxy.js";
 import type { ChangeSink, WriterProxy } from "../../rtps/reliability/writer-proxy.js";
+import { vendorOf } from "../../vendors/vendor-of.js";
 import type { Discovered } from "../matcher.js";
 
 /** Starts to receive a writer's changes for a reader. `resumeAt` is where an earlier match with it left off. */
@@ -18,9 +19,8 @@ export function followWriter(
   const readerId = entityOf(reader.guid);
   if (reader.qos.reliability !== "reliable" || data.qos.reliability !== "reliable")
     return new BestEffortWriterProxy(context, readerId, remote, sink);
-  // Cyclone offers its history to other vendors' volatile readers too, and leaves it to them not to ask.
   const skipsHistory =
-    peer.data.vendorId === CYCLONE &&
+    vendorOf(peer.data).offersHistoryToAll &&
     reader.qos.durability === "volatile" &&
     data.qos.durability !== "volatile";
   return new ReliableWriterProxy(

@@ -2,7 +2,7 @@ import type { InlineQos } from "../../rtps/change.js";
 import { Instance } from "../instance.js";
 import type { HeldSlot } from "../loans/shared-samples.js";
 import type { MatchedWriter } from "./matched-writer.js";
-import type { InstanceState } from "./sample.js";
+import type { InstanceState } from "../sample.js";
 import { EVERYTHING, type Selection } from "./selection.js";
 
 export class ReaderInstance extends Instance<unknown> {

@@ -9,9 +9,9 @@ import type { Discovered } from "../matcher.js";
 import { SharedSamples } from "../loans/shared-samples.js";
 import { isSlotReference, readSlotReference } from "../loans/slot-reference.js";
 import { tally } from "../statuses.js";
-import { dialectOf } from "../../vendors/key-forms.js";
+import { dialectOf } from "../../vendors/vendor-of.js";
 import { SetCollector } from "./coherent-sets.js";
-import type { DataReader } from "../../dds/data-reader.js";
+import type { LocalReader } from "./local-reader.js";
 import { followWriter } from "./follow-writer.js";
 
 /** A writer as one reader sees it. */
@@ -25,13 +25,13 @@ export class MatchedWriter implements ChangeSink {
   /** For `explain`. */
   received = 0;
   lastFault: string | undefined = undefined;
-  private readonly reader: DataReader;
+  private readonly reader: LocalReader;
   private readonly liveliness: LivelinessWatch;
   private readonly sets: SetCollector | undefined;
   /** What it has sent is taken in whether there is room or not, since it cannot send it again. */
   private isLeaving = false;
 
-  constructor(reader: DataReader, writer: Discovered, resumeAt: number | undefined) {
+  constructor(reader: LocalReader, writer: Discovered, resumeAt: number | undefined) {
     const { engine, topic, qos } = reader;
     this.reader = reader;
     ({ peer: this.peer, data: this.data } = writer);

@@ -7,7 +7,7 @@ import { copyAndRelease, type HeldSlot } from "../loans/shared-samples.js";
 import { tally } from "../statuses.js";
 import { bodyOf, flatKey, keyHashesOf } from "../../vendors/key-forms.js";
 import { HistoryCache, Entry, ReaderInstance } from "./history-cache.js";
-import type { DataReader } from "../../dds/data-reader.js";
+import type { LocalReader } from "./local-reader.js";
 import { KeyAliases } from "./key-aliases.js";
 import { Lifespans } from "./lifespans.js";
 import type { MatchedWriter } from "./matched-writer.js";
@@ -28,13 +28,13 @@ export class ReaderHistory {
   readonly lifespans: Lifespans;
   /** Called just before an instance stops being alive. */
   onEnd: (instance: ReaderInstance) => void = () => {};
-  private readonly reader: DataReader;
+  private readonly reader: LocalReader;
   private readonly context: Context;
   private readonly depth: number;
   private readonly purges: Readonly<Record<Ending, Countdowns<ReaderInstance>>>;
   private readonly detachment: Alarm;
 
-  constructor(reader: DataReader) {
+  constructor(reader: LocalReader) {
     const { engine, qos, topic } = reader;
     const { schedule } = engine.context;
     this.reader = reader;

@@ -1,7 +1,7 @@
 import { checkSettings, LIMIT, OBJECT, type Rule } from "../checks.js";
 import type { Filter } from "../filter/filter.js";
 import type { Entry } from "./history-cache.js";
-import type { StateFilter } from "./sample.js";
+import type { StateFilter } from "../sample.js";
 
 function anyOf(...states: string[]): Rule {
   return [

@@ -1,5 +1,5 @@
 import type { Entry } from "./history-cache.js";
-import type { Sample, SampleInfo } from "./sample.js";
+import type { Sample, SampleInfo } from "../sample.js";
 
 /** What a call returns for some entries. Afterwards they count as read, and their instances as seen. */
 export function toSamples(entries: readonly Entry[], serialized: boolean): Sample<unknown, unknown>[] {

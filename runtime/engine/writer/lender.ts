@@ -4,7 +4,8 @@ import type { Guid } from "../../rtps/guid.js";
 import { hasLiveSegment, sweepSegments } from "../../transport/shared-segment.js";
 import { MOST_HOLDERS, SlotRing } from "../../transport/slot-ring.js";
 import { rejecting } from "../error.js";
-import type { DataWriter, WriteOptions } from "../../dds/data-writer.js";
+import type { WriteOptions } from "../write-options.js";
+import type { LocalWriter } from "./local-writer.js";
 import { memorySizeFor, memorySizeOf, sampleIn, viewToFill } from "../loans/loan-memory.js";
 import { plainLoan, WriteLoan } from "../loans/loans.js";
 import { writeSlotReference } from "../loans/slot-reference.js";
@@ -13,7 +14,7 @@ import { writeSlotReference } from "../loans/slot-reference.js";
 const LEAST_PAUSE_MS = 50;
 
 export function lendPlainMemory<T, Key, View>(
-  writer: DataWriter<T, Key>,
+  writer: LocalWriter<T, Key>,
   view: ViewType<View>,
 ): WriteLoan<View> {
   return plainLoan(view, writer.topic.type, (bytes, options) =>
@@ -23,7 +24,7 @@ export function lendPlainMemory<T, Key, View>(
 
 /** Lends a writer's slots of shared memory, and knows which of its readers can see them. */
 export class Lender<T, Key> {
-  private readonly writer: DataWriter<T, Key>;
+  private readonly writer: LocalWriter<T, Key>;
   private readonly ring: SlotRing;
   /** The writer's own way into each slot, for readers elsewhere. */
   private readonly windows: ArrayBuffer[];
@@ -34,7 +35,7 @@ export class Lender<T, Key> {
   private readonly loans = new Set<{ discard(): void }>();
   private lastSearch = -Infinity;
 
-  constructor(writer: DataWriter<T, Key>, slots: number) {
+  constructor(writer: LocalWriter<T, Key>, slots: number) {
     const { type } = writer.topic;
     const ring = SlotRing.create(writer.guid, slots, memorySizeOf(type));
     this.writer = writer;

@@ -1,30 +1,33 @@
 import type { EncodeOptions, Init } from "../../cdr/index.js";
 import type { Change, Contents } from "../../rtps/change.js";
 import type { ParticipantData } from "../../rtps/discovery/participant-data.js";
-import { FAST_DDS } from "../../rtps/guid.js";
-import type { Topic } from "../../dds/topic.js";
-import { dependsOnDialect, dialectOf, flatKey, usesFlatKeys } from "../../vendors/key-forms.js";
+import { dependsOnDialect } from "../../vendors/fast-dds.js";
+import type { Vendor } from "../../vendors/vendor.js";
+import { dialectOf, vendorOf } from "../../vendors/vendor-of.js";
+import type { LocalTopic } from "../local-topic.js";
+import { flatKey, usesFlatKeys } from "../../vendors/key-forms.js";
 import type { WriterInstance } from "./writer-history.js";
 
 type Tailor = NonNullable<Change["tailor"]>;
 
 /** Gives each vendor a writer's changes in the form that it reads. */
 export class PeerEncoder<T, Key> {
-  private readonly topic: Topic<T, Key>;
+  private readonly topic: LocalTopic<T, Key>;
   private readonly options: EncodeOptions;
   private readonly transcodes: boolean;
 
-  constructor(topic: Topic<T, Key>, options: EncodeOptions) {
+  constructor(topic: LocalTopic<T, Key>, options: EncodeOptions) {
     this.topic = topic;
     this.options = options;
     this.transcodes = options.dialect === undefined && dependsOnDialect(topic.type.descriptor);
   }
 
-  /** Whether samples for this peer differ from those that were written. */
-  isNeededFor({ vendorId }: Pick<ParticipantData, "vendorId">): boolean {
+  /** Whether samples for this vendor differ from those that were written. */
+  isNeededFor({ dialect, needsKeyHash }: Vendor): boolean {
     return (
       this.topic.options.framing !== undefined ||
-      (vendorId === FAST_DDS && (this.transcodes || this.topic.type.hasKey))
+      (dialect !== "xtypes" && this.transcodes) ||
+      (needsKeyHash && this.topic.type.hasKey)
     );
   }
 
@@ -32,13 +35,13 @@ export class PeerEncoder<T, Key> {
     // A large sample is asked for once a datagram.
     let last: { peer: ParticipantData; contents: Contents | undefined } | undefined;
     return (peer) => {
-      if (!this.isNeededFor(peer)) return change;
+      if (!this.isNeededFor(vendorOf(peer))) return change;
       const { framing } = this.topic.options;
       if (framing === undefined ? last === undefined : last?.peer !== peer) {
         last = {
           peer,
           contents:
-            framing === undefined ? this.forFastDds(instance, change, peer) : framing.wrap(change, peer),
+            framing === undefined ? this.inVendorForm(instance, change, peer) : framing.wrap(change, peer),
         };
       }
       return last?.contents;
@@ -49,9 +52,7 @@ export class PeerEncoder<T, Key> {
   forKey({ key }: WriterInstance<Key>, change: Change): Tailor {
     return (peer) => {
       const { payload, inlineQos } = change;
-      // Fast DDS takes a short serialized key for the hash itself, and in its dynamic memory modes never accepts an
-      // empty payload. So it gets a sample of the instance, which it does not look at.
-      if (peer.vendorId === FAST_DDS) {
+      if (vendorOf(peer).needsSampleForKey) {
         const { type } = this.topic;
         return { payload: type.encode(type.create(key as Init<T>), this.options), isKey: false, inlineQos };
       }
@@ -66,8 +67,7 @@ export class PeerEncoder<T, Key> {
     return type.hasKey ? (instance.keyHash ??= type.keyHash(instance.key)) : undefined;
   }
 
-  /** Its versions hash some keys differently, and it knows a disposal by the hash alone. So each sample brings ours. */
-  private forFastDds(
+  private inVendorForm(
     instance: WriterInstance<Key>,
     { payload, inlineQos }: Change,
     peer: ParticipantData,

@@ -1,14 +1,17 @@
 import type { EncodeOptions } from "../../cdr/index.js";
 import { Change, DISPOSED, UNREGISTERED } from "../../rtps/change.js";
-import { entityOf, FAST_DDS } from "../../rtps/guid.js";
+import { entityOf } from "../../rtps/guid.js";
 import { Writer } from "../../rtps/reliability/writer.js";
+import { FAST_DDS } from "../../vendors/fast-dds.js";
+import { vendorOf } from "../../vendors/vendor-of.js";
 import { Countdowns } from "../countdowns.js";
 import type { Engine } from "../engine.js";
 import { LivelinessWatch } from "../liveliness.js";
 import { DdsError } from "../error.js";
 import { tally } from "../statuses.js";
 import { Backlog } from "./backlog.js";
-import type { DataWriter, WriteOptions } from "../../dds/data-writer.js";
+import type { WriteOptions } from "../write-options.js";
+import type { LocalWriter } from "./local-writer.js";
 import { WriterHistory, WriterInstance } from "./writer-history.js";
 import { PayloadPool } from "./payload-pool.js";
 import { PeerEncoder } from "./peer-encoder.js";
@@ -19,7 +22,7 @@ export class Publication<T, Key> {
   readonly history: WriterHistory<Key>;
   readonly backlog: Backlog;
   readonly encodeOptions: EncodeOptions;
-  private readonly owner: DataWriter<T, Key>;
+  private readonly owner: LocalWriter<T, Key>;
   private readonly engine: Engine;
   private readonly peerEncoder: PeerEncoder<T, Key>;
   private readonly deadlines: Countdowns<WriterInstance<Key>>;
@@ -32,7 +35,7 @@ export class Publication<T, Key> {
   /** The sequence number that began the open coherent set. */
   private setStart: number | undefined = undefined;
 
-  constructor(owner: DataWriter<T, Key>) {
+  constructor(owner: LocalWriter<T, Key>) {
     const { engine, qos, topic, guid } = owner;
     const { context, protocol, turns } = engine;
     this.owner = owner;
@@ -72,10 +75,10 @@ export class Publication<T, Key> {
 
   /** Call when readers have come or gone. A durable writer does not know yet who will get its samples. */
   reviewReaders(): void {
-    const mayNeed =
-      this.owner.qos.durability !== "volatile" && this.peerEncoder.isNeededFor({ vendorId: FAST_DDS });
+    const mayNeed = this.owner.qos.durability !== "volatile" && this.peerEncoder.isNeededFor(FAST_DDS);
     this.tailorsSamples =
-      mayNeed || this.writer.readers.some(({ remote }) => this.peerEncoder.isNeededFor(remote.peer.data));
+      mayNeed ||
+      this.writer.readers.some(({ remote }) => this.peerEncoder.isNeededFor(vendorOf(remote.peer.data)));
   }
 
   register(keyBytes: Uint8Array): WriterInstance<Key> {
@@ -137,8 +140,7 @@ export class Publication<T, Key> {
             groupSequence: ++this.owner.publisher.groupSequence,
           }
         : { coherentSet: -1 };
-      // Fast DDS has no coherent sets, and would take this for an empty sample.
-      change.tailor = ({ vendorId }): Change | undefined => (vendorId === FAST_DDS ? undefined : change);
+      change.tailor = (peer): Change | undefined => (vendorOf(peer).hasCoherentSets ? change : undefined);
       this.setStart = undefined;
       this.history.addEndOfSet(setStart, change);
       return true;

@@ -1,8 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { type DataReader, DdsError, type WaitOptions } from "../../dds/index.js";
-import { checkedWait } from "../../engine/waiting.js";
-import { Notifier } from "../../engine/waiting.js";
-import { fromHex, toHex } from "../../rtps/guid.js";
+import { checkedWait, fromHex, Notifier, toHex } from "../../dds/internal.js";
 import { GoalStatusArray } from "../generated/action_msgs/msg/index.js";
 import {
   CancelGoal,
@@ -85,20 +83,20 @@ export class ActionClient<Goal, Result, Feedback> extends NodePart {
       },
       () => this.receive(),
     );
-    for (const { changes } of [...this.clients, this.feedback, this.status])
+    for (const { changes } of [...this.clients, this.feedback.local, this.status.local])
       changes.watch(() => this.changes.notify());
   }
 
   isServerAvailable(): boolean {
     return (
       this.clients.every((client) => client.isServiceAvailable()) &&
-      [this.feedback, this.status].every((reader) => reader.mutualMatches().length > 0)
+      [this.feedback, this.status].every((reader) => reader.local.mutualMatches().length > 0)
     );
   }
 
   async waitForServer(options: WaitOptions = {}): Promise<void> {
     const look = (): true | undefined => {
-      this.status.checkOpen();
+      this.status.local.checkOpen();
       return this.isServerAvailable() || undefined;
     };
     await this.changes.until(

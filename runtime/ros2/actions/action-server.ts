@@ -1,5 +1,5 @@
 import type { DataWriter } from "../../dds/index.js";
-import { toHex } from "../../rtps/guid.js";
+import { toHex } from "../../dds/internal.js";
 import { type GoalInfo, GoalStatusArray } from "../generated/action_msgs/msg/index.js";
 import { CancelGoal, type CancelGoal_Response } from "../generated/action_msgs/srv/index.js";
 import type { Time } from "../generated/builtin_interfaces/msg/index.js";

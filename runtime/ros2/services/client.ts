@@ -1,9 +1,5 @@
-import { checking } from "../../engine/error.js";
 import type { Condition, DataReader, DataWriter, SampleInfo, WaitOptions } from "../../dds/index.js";
-import { checkedWait } from "../../engine/waiting.js";
-import { Notifier } from "../../engine/waiting.js";
-import type { EndpointData } from "../../rtps/discovery/endpoint-data.js";
-import { prefixOf } from "../../rtps/guid.js";
+import { checkedWait, checking, type EndpointData, Notifier, prefixOf } from "../../dds/internal.js";
 import type { ServiceType } from "../interface-types.js";
 import { type Home, NodePart, Readiness } from "../node-part.js";
 import type { ServiceOptions } from "../publisher.js";
@@ -52,7 +48,10 @@ export class Client<Request, Response> extends NodePart {
       type: type.Request,
       framing: REQUEST_FRAMING,
     });
-    for (const { changes } of [this.reader, this.writer]) changes.watch(() => this.changes.notify());
+    for (const {
+      local: { changes },
+    } of [this.reader, this.writer])
+      changes.watch(() => this.changes.notify());
     this.condition = new Readiness(this.changes, () => this.responses.length);
   }
 
@@ -60,16 +59,16 @@ export class Client<Request, Response> extends NodePart {
   isServiceAvailable(): boolean {
     const serverOf = (endpoint: EndpointData): string =>
       `${prefixOf(endpoint.guid)} ${readUserData(endpoint, "serviceid")}`;
-    const listening = new Set(this.writer.mutualMatches().map(serverOf));
-    return this.reader.mutualMatches().some((endpoint) => listening.has(serverOf(endpoint)));
+    const listening = new Set(this.writer.local.mutualMatches().map(serverOf));
+    return this.reader.local.mutualMatches().some((endpoint) => listening.has(serverOf(endpoint)));
   }
 
   async waitForService(options: WaitOptions = {}): Promise<void> {
     const look = (): true | undefined => {
-      this.reader.checkOpen();
+      this.reader.local.checkOpen();
       return this.isServiceAvailable() || undefined;
     };
-    const stop = this.engine.acknowledgments.watch(() => this.writer.wake());
+    const stop = this.engine.acknowledgments.watch(() => this.writer.local.wake());
     await this.changes
       .until(
         look,
@@ -96,7 +95,7 @@ export class Client<Request, Response> extends NodePart {
       progress.notify();
     };
     const look = (): { response: Response } | undefined => {
-      if (outcome === undefined) return void this.reader.checkOpen();
+      if (outcome === undefined) return void this.reader.local.checkOpen();
       if ("error" in outcome) throw outcome.error;
       return outcome;
     };

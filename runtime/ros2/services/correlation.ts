@@ -3,10 +3,16 @@
 
 import { CdrError } from "../../cdr/index.js";
 import type { Guid, SampleIdentity, SampleInfo } from "../../dds/index.js";
-import type { Framing } from "../../dds/topic.js";
-import type { Change, Contents } from "../../rtps/change.js";
-import type { ParticipantData } from "../../rtps/discovery/participant-data.js";
-import { FAST_DDS, type GuidPrefix, prefixOf, toHex } from "../../rtps/guid.js";
+import {
+  type Change,
+  type Contents,
+  type Framing,
+  type GuidPrefix,
+  type ParticipantData,
+  prefixOf,
+  toHex,
+  vendorOf,
+} from "../../dds/internal.js";
 
 const HEADER = 4;
 const PREAMBLE = 16;
@@ -32,9 +38,9 @@ function withPreamble({ payload }: Change, client: Guid, sequenceNumber: number)
   };
 }
 
-function unwrap(change: Change, { vendorId }: ParticipantData): Change {
+function unwrap(change: Change, sender: ParticipantData): Change {
   const { payload } = change;
-  if (vendorId === FAST_DDS || payload === undefined || change.isKey) return change;
+  if (vendorOf(sender).relatesRepliesInline || payload === undefined || change.isKey) return change;
   if (payload.length < HEADER + PREAMBLE)
     throw new CdrError("a request or a reply is too short to say whose it is");
   const preamble = Buffer.from(payload.subarray(HEADER, HEADER + PREAMBLE));
@@ -49,8 +55,8 @@ function unwrap(change: Change, { vendorId }: ParticipantData): Change {
 
 /** A request is written as related to its client's reply reader, and its number is the writer's own. */
 export const REQUEST_FRAMING: Framing = {
-  wrap: (change, { vendorId }) =>
-    vendorId === FAST_DDS
+  wrap: (change, recipient) =>
+    vendorOf(recipient).relatesRepliesInline
       ? change
       : withPreamble(
           change,
@@ -62,10 +68,10 @@ export const REQUEST_FRAMING: Framing = {
 
 /** A reply is written as related to a `ReplyAddress`. */
 export const REPLY_FRAMING: Framing = {
-  wrap(change, { vendorId, guid }): Contents | undefined {
+  wrap(change, recipient): Contents | undefined {
     const { writer, sequenceNumber, participant } = change.inlineQos?.relatedSample as ReplyAddress;
-    if (participant !== prefixOf(guid)) return undefined;
-    return vendorId === FAST_DDS ? change : withPreamble(change, writer, sequenceNumber);
+    if (participant !== prefixOf(recipient.guid)) return undefined;
+    return vendorOf(recipient).relatesRepliesInline ? change : withPreamble(change, writer, sequenceNumber);
   },
   unwrap,
 };

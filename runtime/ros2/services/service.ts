@@ -1,5 +1,5 @@
 import type { Condition, DataWriter, SampleInfo } from "../../dds/index.js";
-import { prefixOf } from "../../rtps/guid.js";
+import { prefixOf } from "../../dds/internal.js";
 import { Inbox } from "../inbox.js";
 import type { ServiceType } from "../interface-types.js";
 import { type Home, NodePart } from "../node-part.js";
@@ -76,7 +76,7 @@ export class Service<Request, Response> extends NodePart {
   }
 
   private pending(request: Request, info: SampleInfo): PendingRequest<Request, Response> {
-    const caller = this.inbox.reader.writers.get(info.publicationHandle)?.data;
+    const caller = this.inbox.reader.local.writers.get(info.publicationHandle)?.data;
     return {
       request,
       respond: (response) =>
@@ -94,7 +94,7 @@ export class Service<Request, Response> extends NodePart {
     const namesReader = prefixOf(named) === participant && /0[47]$/.test(named);
     const isReady = (): true | undefined =>
       writer.isClosed ||
-      writer
+      writer.local
         .matched()
         .some(({ data }) =>
           namesReader
@@ -103,7 +103,7 @@ export class Service<Request, Response> extends NodePart {
         ) ||
       undefined;
     if (!isReady())
-      await writer.changes
+      await writer.local.changes
         .until(isReady, { timeout: LONGEST_MATCH_MS }, this.engine.turns.timer)
         .catch(() => {});
     if (!writer.isClosed) await writer.write(response, { relatedSample });

@@ -82,7 +82,7 @@ export class Announcer {
 
   private departure(): Change {
     this.renumber();
-    return departure(this.own.guid, PID.participantGuid, this.stamp.timestamp);
+    return departure(this.own.guid, PID.participantGuid, this.context);
   }
 
   private renumber(): void {

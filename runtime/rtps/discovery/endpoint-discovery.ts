@@ -61,7 +61,7 @@ export class EndpointDiscovery {
   withdraw(endpoint: EndpointData): void {
     const channel = this.channels[endpoint.role];
     channel.withdraw(endpoint.guid);
-    channel.send(departure(endpoint.guid, PID.endpointGuid, this.context.timestamp));
+    channel.send(departure(endpoint.guid, PID.endpointGuid, this.context));
     this.remove(this.self, entityOf(endpoint.guid));
     this.context.entityIds.release(entityOf(endpoint.guid));
   }

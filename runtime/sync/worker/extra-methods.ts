@@ -1,35 +1,36 @@
 import { CdrError } from "../../cdr/index.js";
-import type { EventSubscription } from "../../engine/events.js";
 import {
   type DataReader,
   type DataWriter,
   DomainParticipant,
+  type EventSubscription,
   GuardCondition,
   type Sample,
   type WaitOptions,
   WaitSet,
 } from "../../dds/index.js";
-import { EVERYTHING, WITH_DATA } from "../../engine/reader/selection.js";
+import { EVERYTHING, WITH_DATA } from "../../dds/internal.js";
 
 /** What the blocking API needs of an object beyond its own methods. Each takes the object first. */
 export const EXTRA_METHODS = {
-  getEncodeOptions: ({ publication }: DataWriter): object => publication.encodeOptions,
+  getEncodeOptions: ({ local: { publication } }: DataWriter): object => publication.encodeOptions,
 
-  takeWithData: (reader: DataReader): Sample<unknown>[] => reader.taking(reader.find(WITH_DATA, 1)),
+  takeWithData: (reader: DataReader): Sample<unknown>[] =>
+    reader.local.taking(reader.local.find(WITH_DATA, 1)),
 
   async waitForSample(reader: DataReader, needsData: boolean, options: WaitOptions): Promise<void> {
     const look = (): true | undefined =>
-      reader.isClosed || reader.find(needsData ? WITH_DATA : EVERYTHING, 1).length > 0 || undefined;
-    await reader.changes.until(
+      reader.isClosed || reader.local.find(needsData ? WITH_DATA : EVERYTHING, 1).length > 0 || undefined;
+    await reader.local.changes.until(
       look,
       options,
-      reader.engine.turns.timer,
-      () => `a sample of "${reader.topicName}". ${reader.explain()}`,
+      reader.local.engine.turns.timer,
+      () => `a sample of "${reader.local.topicName}". ${reader.explain()}`,
     );
   },
 
   refuse: (reader: DataReader, writer: string, reason: string): void =>
-    reader.writers.get(writer)?.refuse(new CdrError(reason)),
+    reader.local.writers.get(writer)?.refuse(new CdrError(reason)),
 
   waitForEvent: (events: EventSubscription): Promise<boolean> => events.hasMore(),
 };

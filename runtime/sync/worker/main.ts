@@ -2,8 +2,7 @@
 
 import { workerData } from "node:worker_threads";
 import { DataReader, DataWriter } from "../../dds/index.js";
-import type { Entity } from "../../dds/entity.js";
-import { messageOf } from "../../engine/error.js";
+import { type Entity, messageOf } from "../../dds/internal.js";
 import { PULSE_MS, type Reply, type Request, SIGNAL, type Token, type WorkerData } from "../messages.js";
 import { CallbackQueue } from "./callback-queue.js";
 import { EXTRA_METHODS, FACTORIES } from "./extra-methods.js";
@@ -36,7 +35,7 @@ const objects: Objects = new Objects(
     invoke: (call: () => void): void => call(),
     property: (object: object, name: string): unknown => Reflect.get(object, name),
     fail: (
-      { engine }: Entity<object>,
+      { local: { engine } }: Entity<object>,
       source: string,
       method: string,
       message: string,
@@ -51,7 +50,7 @@ const objects: Objects = new Objects(
 
 /** Keys go serialized, as samples do. */
 function withKeysSent(result: unknown, { topic }: DataReader | DataWriter, method: string): unknown {
-  const sent = (key: unknown): Token => ({ $: "key", bytes: topic.identify(key) });
+  const sent = (key: unknown): Token => ({ $: "key", bytes: topic.local.identify(key) });
   if (method === "getKeyValue") return result && sent(result);
   const convert = (item: { key?: unknown; info?: unknown } | undefined): unknown =>
     item?.info === undefined ? item : { ...item, key: sent(item.key) };

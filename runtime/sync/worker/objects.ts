@@ -1,8 +1,6 @@
 import type { TypeSupport } from "../../cdr/index.js";
-import { Condition } from "../../dds/conditions.js";
-import { Entity } from "../../dds/entity.js";
-import { EventSubscription } from "../../engine/events.js";
 import { ContentFilteredTopic, DdsError, udpTransport, unixTransport, WaitSet } from "../../dds/index.js";
+import { Condition, Entity, EventSubscription } from "../../dds/internal.js";
 import { isToken, KEEP, ROOT, type Token, transform } from "../messages.js";
 import type { CallbackQueue } from "./callback-queue.js";
 import { describedType, SOURCES } from "../../dynamic/described-type.js";

@@ -1,6 +1,5 @@
-import type { SampleIdentity } from "../../rtps/change.js";
-import type { Guid } from "../../rtps/guid.js";
-import type { ReadCondition } from "../../dds/read-conditions.js";
+import type { SampleIdentity } from "../rtps/change.js";
+import type { Guid } from "../rtps/guid.js";
 
 /** Whether `read` has returned the sample before. */
 export type SampleState = "not-read" | "read";
@@ -43,10 +42,4 @@ export interface StateFilter {
   readonly sampleState?: SampleState | readonly SampleState[] | undefined;
   readonly viewState?: ViewState | readonly ViewState[] | undefined;
   readonly instanceState?: InstanceState | readonly InstanceState[] | undefined;
-}
-
-export interface ReadOptions extends StateFilter {
-  readonly maxSamples?: number | undefined;
-  /** A read or query condition of the same reader, in place of the states. */
-  readonly condition?: ReadCondition | undefined;
 }

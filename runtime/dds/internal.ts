@@ -1,0 +1,25 @@
+// All that `ros2` and `sync` use of the engine beyond the public API, with the `local` of each entity. No package entry leads here.
+
+export { checkCreated, checkSettings, checkValue, OBJECT, oneOf, overlay } from "../engine/checks.js";
+export { describeEndpoint } from "../engine/discovered.js";
+export type { Engine } from "../engine/engine.js";
+export { checking, messageOf } from "../engine/error.js";
+export { EventSubscription } from "../engine/events.js";
+export { memorySizeFor, memoryWith, reclaim, viewOn } from "../engine/loans/loan-memory.js";
+export { plainLoan, ReadLoan } from "../engine/loans/loans.js";
+export type { Framing } from "../engine/local-topic.js";
+export { mergeQos } from "../engine/qos.js";
+export { iterate } from "../engine/reader/sample-iterator.js";
+export { EVERYTHING, WITH_DATA } from "../engine/reader/selection.js";
+export { checkListener, LISTENER_METHODS } from "../engine/statuses.js";
+export { checkedWait, Notifier } from "../engine/waiting.js";
+export type { Change, Contents } from "../rtps/change.js";
+export type { EndpointData } from "../rtps/discovery/endpoint-data.js";
+export type { ParticipantData } from "../rtps/discovery/participant-data.js";
+export { fromHex, type GuidPrefix, prefixOf, toHex } from "../rtps/guid.js";
+export type { Role } from "../rtps/qos.js";
+export { libc } from "../transport/native/libc.js";
+export { vendorOf } from "../vendors/vendor-of.js";
+export { Condition } from "./conditions.js";
+export { SHARED_MEMORY } from "./endpoint.js";
+export { Entity } from "./entity.js";

@@ -1,0 +1,28 @@
+import { STANDARD, type Vendor } from "./vendor.js";
+
+export const CYCLONE_ID = 0x0110;
+
+export const CYCLONE: Vendor = {
+  ...STANDARD,
+  traits: {
+    ...STANDARD.traits,
+    reorderLimit: 128,
+    reassemblyLimit: 16,
+    isSlowToAskAgain: true,
+    echoesOnAnyPort: true,
+    sharesPosition: true,
+  },
+  offersHistoryToAll: true,
+};
+
+/** Up to 0.10, whose keys and type objects differ from the standard's. */
+export const OLD_CYCLONE: Vendor = {
+  ...CYCLONE,
+  usesFlatKeys: true,
+  takesTypeInformation: (type) => type?.suitsOldCyclone === true,
+};
+
+/** Its versions are told apart by that of RTPS. */
+export function cycloneOf(protocolVersion: number): Vendor {
+  return protocolVersion < 0x0205 ? OLD_CYCLONE : CYCLONE;
+}

@@ -1,0 +1,37 @@
+import { STANDARD_TRAITS, type Traits } from "../rtps/traits.js";
+import type { LocalType } from "../xtypes/local-type.js";
+
+/** What an implementation needs or sends, where that is not just what the standards say. */
+export interface Vendor {
+  /** What the protocol must know. */
+  readonly traits: Traits;
+  /** Its bytes for types that are not ROS's. */
+  readonly dialect: "xtypes" | "fastcdr";
+  /** It knows an instance by the hash alone, and its versions hash some keys differently. So each sample brings ours. */
+  readonly needsKeyHash: boolean;
+  /** It must get a disposal as a sample of the instance, which it does not look at. */
+  readonly needsSampleForKey: boolean;
+  /** It serializes an XCDR2 key as it hashes one: in order of member id, with no headers. */
+  readonly usesFlatKeys: boolean;
+  /** Without them, it would take the end of a set for an empty sample. */
+  readonly hasCoherentSets: boolean;
+  /** Its durable writers offer their history to other vendors' volatile readers too, and leave it to them not to ask. */
+  readonly offersHistoryToAll: boolean;
+  /** Its ROS middleware names a request beside the payload, and not in front of it. */
+  readonly relatesRepliesInline: boolean;
+  /** False where our description of a type could make it refuse a pair that works. */
+  takesTypeInformation(type: LocalType | undefined): boolean;
+}
+
+/** Any vendor that has no file here. */
+export const STANDARD: Vendor = {
+  traits: STANDARD_TRAITS,
+  dialect: "xtypes",
+  needsKeyHash: false,
+  needsSampleForKey: false,
+  usesFlatKeys: false,
+  hasCoherentSets: true,
+  offersHistoryToAll: false,
+  relatesRepliesInline: false,
+  takesTypeInformation: () => true,
+};
