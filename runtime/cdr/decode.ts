@@ -69,6 +69,7 @@ export class Decoder<T> {
     reader.dialect = options?.dialect === undefined ? this.format.dialect : checkedDialect(options.dialect);
     reader.copy = options?.copy === true;
     reader.lent = false;
+    reader.ownsInput = options?.ownsInput === true;
     reader.emptyElements = reader.defaultBytes = 0;
     // A header alone is no older version of anything, so it must not read as all defaults.
     return this.read(reader, reader.at < reader.end);

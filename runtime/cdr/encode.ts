@@ -23,6 +23,7 @@ const MARGIN = 128;
 
 let encoderCount = 0;
 let pool: Writer | undefined;
+let privatePool: Writer | undefined;
 let scratch: Writer | undefined;
 
 /** A getter on a value may itself encode, and then must not share the writer. */
@@ -52,7 +53,8 @@ export class Encoder<T> {
   /** Cuts the result from a shared pool, because a buffer of its own costs more than encoding does. */
   encode(value: T, options: EncodeOptions | undefined): Bytes {
     if (options?.buffer !== undefined) return this.encodeIn(options.buffer, value, options);
-    const writer = (pool = idle(pool));
+    const isPrivate = options?.isPrivate === true;
+    const writer = isPrivate ? (privatePool = idle(privatePool)) : (pool = idle(pool));
     const { lastSize } = this;
     // `bytes.length` drops to 0 if a user transfers a result's buffer away.
     if (writer.start + MARGIN + (lastSize < POOL_SIZE / 2 ? lastSize : 0) > writer.bytes.length) {
@@ -64,7 +66,9 @@ export class Encoder<T> {
     const size = (this.lastSize = this.run(writer, value, options));
     const result = new Uint8Array(writer.buffer, start, size);
     writer.start = start + size;
-    if (writer.capacity > 2 * POOL_SIZE) pool = undefined;
+    if (writer.capacity <= 2 * POOL_SIZE) return result;
+    if (isPrivate) privatePool = undefined;
+    else pool = undefined;
     return result;
   }
 

@@ -7,6 +7,9 @@ const HOST_IS_LITTLE = /* @__PURE__ */ ((): boolean => new Uint8Array(Uint16Arra
 /** Up to here a loop beats the fixed cost of calling `set`. */
 const LONGEST_LOOPED = 32;
 
+/** A smaller array is not worth the whole sample that a view would keep alive. */
+const LEAST_VIEWED = 16 * 1024;
+
 function aligned(stream: Reader | Writer, at: number, shift: number): number {
   return shift === 3 ? stream.align8(at) : (at + (1 << shift) - 1) & -(1 << shift);
 }
@@ -63,9 +66,11 @@ export function numbersAt<Items extends NumberArray>(
   const offset = reader.byteOffset + at;
   const { shift } = kind;
   const swapped = shift > 0 && reader.little !== HOST_IS_LITTLE;
-  if (!swapped && !reader.copy && (offset & ((1 << shift) - 1)) === 0) {
+  if (!swapped && (offset & ((1 << shift) - 1)) === 0) {
+    const view = kind.view(reader.buffer, offset, count);
+    if (reader.copy && !(reader.ownsInput && count << shift >= LEAST_VIEWED)) return view.slice() as Items;
     reader.lent = true;
-    return kind.view(reader.buffer, offset, count);
+    return view;
   }
   const size = count << shift;
   const [buffer, start] = reader.copy ? [new ArrayBuffer(size), 0] : allocate(size);

@@ -22,6 +22,8 @@ export class Reader {
   xcdr2 = false;
   dialect: Dialect = "xtypes";
   copy = false;
+  /** @internal */
+  ownsInput = false;
   /** The result holds a view on `buffer`. */
   lent = false;
   depth = 0;

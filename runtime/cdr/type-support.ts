@@ -11,6 +11,8 @@ export type Dialect = "xtypes" | "fastcdr" | "ros2";
 export interface EncodeOptions {
   /** @internal Zeroed memory to encode into, as far as it reaches. */
   readonly buffer?: ArrayBuffer | undefined;
+  /** @internal Cut the result from a pool that no program sees, and so none can transfer away. */
+  readonly isPrivate?: boolean | undefined;
   /** Defaults to the type's `defaultEncoding`. */
   readonly encoding?: Encoding | undefined;
   /** Defaults to `"little"`. */
@@ -22,6 +24,8 @@ export interface EncodeOptions {
 export interface DecodeOptions {
   /** Give each typed array memory of its own. Otherwise it may be a view on the input or on a pool. */
   readonly copy?: boolean | undefined;
+  /** @internal With `copy`: nothing else will use the input, so large arrays may be views on it after all. */
+  readonly ownsInput?: boolean | undefined;
   /** Defaults to `"ros2"` for types from ROS files and to `"xtypes"` for the rest. */
   readonly dialect?: Dialect | undefined;
 }

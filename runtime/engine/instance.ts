@@ -11,11 +11,17 @@ export class Instance<Key> {
   sibling: this | undefined = undefined;
   readonly key: Key;
   readonly keyBytes: Uint8Array;
+  private readonly isKeyFlat: boolean;
 
   constructor(key: Key, keyBytes: Uint8Array) {
     this.key = key;
     // A copy, since a view would keep a whole pool alive.
     this.keyBytes = keyBytes.slice();
+    this.isKeyFlat = Object.values(key as object).every((value) => typeof value !== "object");
+  }
+
+  copyKey(): Key {
+    return this.isKeyFlat ? { ...this.key } : structuredClone(this.key);
   }
 }
 

@@ -32,7 +32,7 @@ export interface SampleInfo {
   readonly relatedSample: SampleIdentity | undefined;
 }
 
-/** Data, or else the news that an instance was disposed or has lost its writers. Samples of an instance share one `key`. */
+/** Data, or else the news that an instance was disposed or has lost its writers. */
 export type Sample<T, Key = Partial<T>> =
   | { readonly valid: true; readonly data: T; readonly key: Key; readonly info: SampleInfo }
   | { readonly valid: false; readonly data: undefined; readonly key: Key; readonly info: SampleInfo };

@@ -43,6 +43,8 @@ export class Change implements Contents {
   /** The weight of all that its writer wrote before. */
   position = 0;
   isRemoved = false;
+  /** For one that was received: nothing else refers to the payload's memory, so its only reader may keep it. */
+  ownsPayload = false;
   /** For a change that differs by who gets it. Undefined from it means that the change is not for them. */
   tailor: ((recipient: ParticipantData) => Contents | undefined) | undefined = undefined;
   /** What a reader gets that can find the payload elsewhere. */
@@ -53,6 +55,12 @@ export class Change implements Contents {
     this.timestamp = timestamp;
   }
 
+  /** For one that will be kept a while. */
+  compact(): this {
+    if (this.payload !== undefined) this.payload = compacted(this.payload);
+    return this;
+  }
+
   /** The same received change, with another payload. */
   with(payload: Uint8Array, inlineQos = this.inlineQos): Change {
     const change = new Change(payload, this.timestamp);
@@ -60,6 +68,11 @@ export class Change implements Contents {
     change.inlineQos = inlineQos;
     return change;
   }
+}
+
+/** The bytes, or a copy if they are a small part of a pool or a datagram that they would keep alive. */
+export function compacted(bytes: Uint8Array): Uint8Array {
+  return bytes.buffer.byteLength > 2 * bytes.length + 256 ? new Uint8Array(bytes) : bytes;
 }
 
 /** Roughly the memory that a change takes, in a history or in a socket's queue. */

@@ -29,13 +29,20 @@ export interface Directory {
   adopt(source: GuidPrefix, writer: EntityId): readonly WriterProxy[] | undefined;
 }
 
+/** A sample that is nearly all of its datagram need not be copied out of it. */
+const LEAST_GIVEN_AWAY = 16 * 1024;
+const MOST_BESIDE = 1024;
+
 const NOBODY: readonly WriterProxy[] = [];
 
 /** Takes each submessage of a datagram to the state of the writer or the reader that it is about. */
 export class Dispatcher implements SubmessageHandler {
   private readonly context: Context;
   private readonly directory: Directory;
+  private size = 0;
   private isKept = false;
+  /** The datagram's memory has become that of one sample. */
+  private isGivenAway = false;
   private sender = "";
   private prefix = "";
   private peer: Peer | undefined = undefined;
@@ -50,7 +57,8 @@ export class Dispatcher implements SubmessageHandler {
     const { context } = this;
     context.counters.datagramsReceived++;
     this.sender = sender;
-    this.isKept = false;
+    this.isKept = this.isGivenAway = false;
+    this.size = datagram.buffer.byteLength;
     try {
       parseMessage(datagram, context.prefix, context.timestamp, this);
     } catch (error) {
@@ -75,17 +83,23 @@ export class Dispatcher implements SubmessageHandler {
   }
 
   data(reader: EntityId, writer: EntityId, change: Change): void {
+    const isFirst = !this.isKept;
     this.isKept = true;
+    if (this.isGivenAway) change.compact();
     if (writer === PARTICIPANT_ANNOUNCER) {
       this.peer?.path.release();
       this.directory.announcement(this.prefix, this.sender, change);
       this.peer = this.directory.peer(this.prefix);
-    } else for (const proxy of this.route(reader, writer, change)) proxy.onData(change);
+      return;
+    }
+    const proxies = this.route(reader, writer, change);
+    const size = change.payload?.length ?? 0;
+    if (isFirst && proxies.length === 1 && size >= LEAST_GIVEN_AWAY && this.size - size < MOST_BESIDE)
+      this.isGivenAway = change.ownsPayload = true;
+    for (const proxy of proxies) proxy.onData(change);
   }
 
   dataFrag(reader: EntityId, writer: EntityId, part: Change, place: FragmentPlace): void {
-    // The key hash is a view, and a fragment is copied.
-    if (part.inlineQos?.keyHash !== undefined) part.inlineQos.keyHash = part.inlineQos.keyHash.slice();
     for (const proxy of this.route(reader, writer, part)) proxy.onDataFrag(part, place);
   }
 

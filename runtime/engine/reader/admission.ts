@@ -72,7 +72,10 @@ export class Admission {
     if (qos.history === "all" && !force && !this.hasRoom(payload.length)) return false;
     const reference =
       writer.shared !== undefined && isSlotReference(payload) ? readSlotReference(payload) : undefined;
-    const data = reference === undefined ? topic.type.decode(payload, writer.decodeOptions) : undefined;
+    const data =
+      reference === undefined
+        ? topic.type.decode(payload, change.ownsPayload ? writer.decodeOptionsIfOwned : writer.decodeOptions)
+        : undefined;
     const keyBytes = topic.identify(reference === undefined ? data : topic.keyOf(reference.key));
     writer.received++;
     if (this.filter?.test(data) === false || change.timestamp + writer.data.qos.lifespan <= timestamp)
@@ -177,7 +180,7 @@ export class Admission {
   private putOff(instance: ReaderInstance, writer: MatchedWriter, change: Change): true {
     this.history.deadlines.start(instance);
     if (this.reader.qos.reliability === "reliable") {
-      this.tooSoon.set(instance, { writer, change });
+      this.tooSoon.set(instance, { writer, change: change.compact() });
       this.quiet.start(instance);
     }
     return this.pass();

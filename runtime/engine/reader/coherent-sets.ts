@@ -68,7 +68,7 @@ export class SetCollector {
     if (!this.open.isWhole) {
       this.writer.lost(1);
     } else {
-      this.open.changes.push(change);
+      this.open.changes.push(change.compact());
       this.weight += weightOf(change);
     }
     return true;

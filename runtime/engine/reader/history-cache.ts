@@ -44,13 +44,17 @@ export class Entry {
   readonly noWritersGeneration: number;
   data: unknown = undefined;
   payload: Uint8Array | undefined = undefined;
+  /** As it is counted. A program that has read the sample may have transferred the payload away. */
+  size = 0;
+  ownsPayload = false;
   inlineQos: InlineQos | undefined = undefined;
   /** For a sample without data. */
   announces: InstanceState | undefined = undefined;
   /** Its bytes are in shared memory. Until they are loaded it has no data, and its payload is only the reference. */
   slot: HeldSlot | undefined = undefined;
   isRead = false;
-  /** It no longer holds a view on a datagram or a pool. */
+  /** It holds little more memory than its own, and then no slot of shared memory either. */
+  isCompact = false;
   isDetached = false;
 
   constructor(
@@ -88,7 +92,7 @@ export class HistoryCache {
     if (instance.last === undefined) instance.first = entry;
     else instance.last.newer = entry;
     instance.last = entry;
-    if (payload !== undefined) this.account(instance, 1, payload.length);
+    if (payload !== undefined) this.account(instance, 1, (entry.size = payload.length));
   }
 
   remove(entry: Entry): void {
@@ -103,7 +107,7 @@ export class HistoryCache {
     else newer.older = older;
     // An old entry that still pointed on would drag all later ones into the old generation.
     entry.previous = entry.next = entry.older = entry.newer = undefined;
-    if (payload !== undefined) this.account(instance, -1, -payload.length);
+    if (payload !== undefined) this.account(instance, -1, -entry.size);
     entry.slot?.release();
   }
 

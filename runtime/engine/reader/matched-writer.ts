@@ -19,7 +19,9 @@ export class MatchedWriter implements ChangeSink {
   readonly guid: Guid;
   readonly peer: Peer;
   data: EndpointData;
+  /** A sample belongs to whoever takes it, so its arrays are copies, unless all of the payload is that sample's. */
   readonly decodeOptions: DecodeOptions;
+  readonly decodeOptionsIfOwned: DecodeOptions;
   readonly proxy: WriterProxy;
   readonly shared: SharedSamples | undefined;
   /** For `explain`. */
@@ -36,7 +38,9 @@ export class MatchedWriter implements ChangeSink {
     this.reader = reader;
     ({ peer: this.peer, data: this.data } = writer);
     this.guid = this.data.guid;
-    this.decodeOptions = { dialect: topic.options.dialect ?? dialectOf(this.peer.data, topic.type) };
+    const dialect = topic.options.dialect ?? dialectOf(this.peer.data, topic.type);
+    this.decodeOptions = { dialect, copy: true, ownsInput: false };
+    this.decodeOptionsIfOwned = { dialect, copy: true, ownsInput: true };
     this.liveliness = new LivelinessWatch(engine.protocol, this.peer, this.data.qos.liveliness, () =>
       this.changeLiveliness(),
     );

@@ -97,10 +97,11 @@ export class RawSubscription implements Local {
   private follow(reader: EndpointData, writer: Discovered): void {
     const { engine, topicName } = this;
     const { guid } = writer.data;
-    const deliver = ({ payload, isKey, sequence }: Change): boolean => {
+    const deliver = ({ payload, isKey, sequence, ownsPayload }: Change): boolean => {
       if (payload === undefined || isKey) return true;
       engine.counters.bytesDelivered += payload.length;
-      const call = (): unknown => this.isOpen && this.subscriber(topicName, sequence, payload, guid);
+      const bytes = ownsPayload ? payload : new Uint8Array(payload);
+      const call = (): unknown => this.isOpen && this.subscriber(topicName, sequence, bytes, guid);
       engine.turns.later(() => engine.guard(`the raw subscription to "${topicName}"`, "the callback", call));
       return true;
     };

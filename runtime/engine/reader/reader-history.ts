@@ -1,4 +1,4 @@
-import type { Change } from "../../rtps/change.js";
+import { type Change, compacted } from "../../rtps/change.js";
 import type { Context } from "../../rtps/context.js";
 import { Alarm } from "../../rtps/schedule.js";
 import { Countdowns } from "../countdowns.js";
@@ -16,7 +16,8 @@ type Ending = "disposed" | "no-writers";
 
 /** A sample that stays this long gets memory of its own, so that it does not keep a whole datagram alive. */
 const DETACH_MS = 2000;
-const LARGEST_DETACHED = 16 * 1024;
+/** It gets it at once when the samples hold on to this much more than their own. */
+const MOST_PINNED = 2 * 1024 * 1024;
 
 /** A reader's instances and samples, and their lives. */
 export class ReaderHistory {
@@ -33,6 +34,8 @@ export class ReaderHistory {
   private readonly depth: number;
   private readonly purges: Readonly<Record<Ending, Countdowns<ReaderInstance>>>;
   private readonly detachment: Alarm;
+  private lastBuffer: ArrayBufferLike | undefined = undefined;
+  private pinned = 0;
 
   constructor(reader: LocalReader) {
     const { engine, qos, topic } = reader;
@@ -64,6 +67,7 @@ export class ReaderHistory {
       countdowns.setDuration(Infinity);
     this.lifespans.close();
     this.detachment.cancel();
+    this.lastBuffer = undefined;
     while (this.cache.first !== undefined) this.cache.remove(this.cache.first);
   }
 
@@ -91,7 +95,9 @@ export class ReaderHistory {
     entry.data = data;
     entry.slot = slot;
     entry.payload = change.payload;
+    entry.ownsPayload = change.ownsPayload;
     entry.inlineQos = change.inlineQos;
+    this.notePinned(change.payload as Uint8Array);
     cache.add(entry);
     this.deadlines.start(instance);
     if (writer.data.qos.lifespan !== Infinity) this.lifespans.watch(entry);
@@ -150,10 +156,12 @@ export class ReaderHistory {
     if (slot === undefined) return true;
     const payload = copyAndRelease(slot);
     entry.slot = undefined;
-    this.cache.bytes += payload.length - (entry.payload as Uint8Array).length;
+    this.cache.bytes += payload.length - entry.size;
+    entry.size = payload.length;
     entry.payload = payload;
+    entry.ownsPayload = true;
     try {
-      entry.data = this.reader.topic.type.decode(payload);
+      entry.data = this.reader.topic.type.decode(payload, { copy: true, ownsInput: true });
       return true;
     } catch (error) {
       writer.refuse(error);
@@ -202,9 +210,29 @@ export class ReaderHistory {
     });
   }
 
+  private notePinned({ buffer, length }: Uint8Array): void {
+    if (this.cache.first === undefined) this.pinned = 0;
+    this.pinned += (buffer === this.lastBuffer ? 0 : buffer.byteLength) - 2 * length;
+    this.lastBuffer = buffer;
+    if (this.pinned < MOST_PINNED) return;
+    this.pinned = 0;
+    for (let entry = this.cache.last; entry !== undefined && !entry.isCompact; entry = entry.previous)
+      this.compact(entry);
+  }
+
+  private compact(entry: Entry): void {
+    entry.isCompact = true;
+    const { payload, writer } = entry;
+    if (payload === undefined || entry.ownsPayload || (entry.payload = compacted(payload)) === payload)
+      return;
+    // The blocking API's samples refer to the bytes that they were decoded from.
+    if (entry.slot === undefined)
+      entry.data = this.reader.topic.type.decode(entry.payload, writer.decodeOptions);
+  }
+
   private detach(): void {
-    const { type } = this.reader.topic;
     const before = this.context.timestamp - DETACH_MS / 2;
+    this.lastBuffer = undefined;
     for (let entry = this.cache.last; entry !== undefined && !entry.isDetached; entry = entry.previous) {
       if (entry.receptionTimestamp > before) {
         this.detachment.ringBy(this.context.schedule.now + DETACH_MS);
@@ -212,10 +240,7 @@ export class ReaderHistory {
       }
       entry.isDetached = true;
       if (!this.load(entry)) return this.detachment.setIn(0);
-      if (entry.inlineQos !== undefined) entry.inlineQos = { ...entry.inlineQos, keyHash: undefined };
-      if (entry.payload === undefined || entry.payload.length > LARGEST_DETACHED) continue;
-      entry.payload = entry.payload.slice();
-      entry.data = type.decode(entry.payload, { ...entry.writer.decodeOptions, copy: true });
+      this.compact(entry);
     }
   }
 }

@@ -1,6 +1,10 @@
 import type { Entry } from "./history-cache.js";
 import type { Sample, SampleInfo } from "../sample.js";
 
+function ownPayloadOf({ payload, ownsPayload }: Entry): Uint8Array | undefined {
+  return ownsPayload || payload === undefined ? payload : new Uint8Array(payload);
+}
+
 /** What a call returns for some entries. Afterwards they count as read, and their instances as seen. */
 export function toSamples(entries: readonly Entry[], serialized: boolean): Sample<unknown, unknown>[] {
   const samples = new Array<Sample<unknown, unknown>>(entries.length);
@@ -10,6 +14,7 @@ export function toSamples(entries: readonly Entry[], serialized: boolean): Sampl
     const { instance, announces } = entry;
     const generation = entry.disposedGeneration + entry.noWritersGeneration;
     if (instance.following === 0) instance.lastGeneration = generation;
+    const related = entry.inlineQos?.relatedSample;
     const info: SampleInfo = {
       sampleState: entry.isRead ? "read" : "not-read",
       viewState: instance.isNew ? "new" : "not-new",
@@ -24,10 +29,10 @@ export function toSamples(entries: readonly Entry[], serialized: boolean): Sampl
       sampleRank: instance.following++,
       generationRank: instance.lastGeneration - generation,
       absoluteGenerationRank: instance.disposedGeneration + instance.noWritersGeneration - generation,
-      relatedSample: entry.inlineQos?.relatedSample,
+      relatedSample: related && { ...related },
     };
-    const data = serialized ? entry.payload : entry.data;
-    samples[index] = { valid: announces === undefined, data, key: instance.key, info } as Sample<
+    const data = serialized ? ownPayloadOf(entry) : entry.data;
+    samples[index] = { valid: announces === undefined, data, key: instance.copyKey(), info } as Sample<
       unknown,
       unknown
     >;

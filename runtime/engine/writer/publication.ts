@@ -40,7 +40,11 @@ export class Publication<T, Key> {
     const { context, protocol, turns } = engine;
     this.owner = owner;
     this.engine = engine;
-    this.encodeOptions = { encoding: qos.dataRepresentation[0], dialect: topic.options.dialect };
+    this.encodeOptions = {
+      encoding: qos.dataRepresentation[0],
+      dialect: topic.options.dialect,
+      isPrivate: true,
+    };
     this.peerEncoder = new PeerEncoder(topic, this.encodeOptions);
     this.isInGroup = qos.presentation.accessScope === "group";
     this.backlog = new Backlog(turns.timer);
@@ -119,8 +123,10 @@ export class Publication<T, Key> {
       return this.engine.turns.afterWrite(qos.latencyBudget);
     this.engine.turns.begin();
     this.writer.requestAcknowledgments();
+    const key = keyBytes.slice();
+    change.compact();
     return this.backlog.add(
-      () => this.commit(keyBytes, change, coherentSet, options),
+      () => this.commit(key, change, coherentSet, options),
       qos.maxBlockingTime,
       options?.signal,
     );

@@ -15,8 +15,8 @@ export class WriterInstance<Key> extends Instance<Key> {
 /** A writer that keeps all waits once its slowest reader is this far behind. */
 const MOST_UNACKNOWLEDGED = 10_000;
 const MOST_UNACKNOWLEDGED_WEIGHT = 16 * 1024 * 1024;
-/** Smaller payloads are views on a pool, which one that is kept for long must not hold on to. */
-const LARGEST_POOLED = 128 * 1024;
+/** Small payloads are views on a pool. One that is still kept after this long, or after twice, gets memory of its own. */
+const COMPACTION_MS = 50;
 
 /** Decides which changes a writer keeps: by history, resource limits and lifespan. */
 export class WriterHistory<Key> {
@@ -27,6 +27,10 @@ export class WriterHistory<Key> {
   private readonly isDurable: boolean;
   private readonly countsByInstance: boolean;
   private readonly expiry: Alarm;
+  private readonly compaction: Alarm;
+  /** The changes up to the first are compact, and those up to the second will be at the alarm. */
+  private compacted = 0;
+  private dueForCompaction = 0;
   private lifespan = Infinity;
   /** Changes that later readers do not need, by the number that the present ones must acknowledge first. */
   private readonly retiring = new Map<number, readonly Change[]>();
@@ -41,6 +45,7 @@ export class WriterHistory<Key> {
     this.countsByInstance =
       this.isDurable || Math.min(this.depth, resourceLimits.maxSamplesPerInstance) !== Infinity;
     this.expiry = new Alarm(writer.context.schedule, () => this.expire());
+    this.compaction = new Alarm(writer.context.schedule, () => this.compact());
   }
 
   setLifespan(lifespan: number): void {
@@ -126,10 +131,27 @@ export class WriterHistory<Key> {
   }
 
   private add(change: Change): void {
-    if (this.isDurable && change.payload !== undefined && change.payload.length <= LARGEST_POOLED)
-      change.payload = change.payload.slice();
     this.writer.add(change);
+    if (!change.isRemoved && this.compaction.at === Infinity) this.scheduleCompaction();
     if (this.lifespan !== Infinity) this.expiry.ringBy(this.endOf(change));
+  }
+
+  private scheduleCompaction(): void {
+    this.dueForCompaction = this.writer.lastSequence;
+    this.compaction.setIn(COMPACTION_MS);
+  }
+
+  private compact(): void {
+    const { history } = this.writer;
+    let change = history.from(this.compacted + 1);
+    for (
+      ;
+      change !== undefined && change.sequence <= this.dueForCompaction;
+      change = history.from(change.sequence + 1)
+    )
+      change.compact();
+    this.compacted = this.dueForCompaction;
+    if (change !== undefined) this.scheduleCompaction();
   }
 
   private evict(change: Change | undefined): boolean {

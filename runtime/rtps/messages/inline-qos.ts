@@ -24,7 +24,7 @@ const READERS: ParameterReaders<InlineQos> = {
   [COHERENT_SET]: (value, into) => (into.coherentSet = known(value.sequenceNumber())),
   [GROUP_COHERENT_SET]: (value, into) => (into.groupCoherentSet = known(value.sequenceNumber())),
   [GROUP_SEQUENCE]: (value, into) => (into.groupSequence = known(value.sequenceNumber())),
-  [KEY_HASH]: (value, into) => (into.keyHash = value.subarray(16)),
+  [KEY_HASH]: (value, into) => (into.keyHash = value.subarray(16).slice()),
   [STATUS]: (value, into) => (into.status = value.bigEndian(4) & 3),
   [RELATED_SAMPLE]: readRelatedSample,
   [OLD_RELATED_SAMPLE]: readRelatedSample,

@@ -19,6 +19,7 @@ export class Reassembly {
     this.change = new Change(this.bytes, part.timestamp);
     this.change.sequence = part.sequence;
     this.change.isKey = part.isKey;
+    this.change.ownsPayload = true;
     this.fragmentSize = fragmentSize;
     this.missing = Math.ceil(sampleSize / fragmentSize);
     this.received = new Uint8Array(this.missing);

@@ -30,7 +30,7 @@ export class ReorderBuffer {
 
   set(sequence: number, entry: Waiting): void {
     this.delete(sequence);
-    this.entries.set(sequence, entry);
+    this.entries.set(sequence, entry instanceof Change ? entry.compact() : entry);
     this.context.reassemblyBytes += weigh(entry);
   }
 

@@ -1,4 +1,4 @@
-import type { Contents } from "../change.js";
+import { compacted, type Contents } from "../change.js";
 import type { Stamp } from "../messages/outbox.js";
 
 /** The last repair of a fragment. */
@@ -10,7 +10,7 @@ export interface Repair {
 }
 
 /**
- * One change on its way to one reader. It holds the contents itself, so that a sample that was begun can be finished
+ * One change on its way to one reader. It can take the contents over, so that a sample that was begun can be finished
  * after the writer's history has dropped it. A change that fits a datagram counts as a single fragment.
  */
 export class Transfer implements Stamp {
@@ -31,10 +31,10 @@ export class Transfer implements Stamp {
   advancedAt: number;
 
   constructor({ sequence, timestamp }: Stamp, contents: Contents, fragmentSize: number, now: number) {
-    const { payload, isKey, inlineQos } = contents;
+    const { payload } = contents;
     this.sequence = sequence;
     this.timestamp = timestamp;
-    this.contents = { payload, isKey, inlineQos };
+    this.contents = contents;
     this.fragmentSize = fragmentSize;
     this.fragments = fragmentSize === 0 ? 1 : Math.ceil((payload?.length ?? 0) / fragmentSize);
     this.advancedAt = now;
@@ -47,7 +47,12 @@ export class Transfer implements Stamp {
   /** `isBorrowed` says that the payload's memory will be used for another sample. */
   orphan(isBorrowed: boolean): void {
     this.isOrphan = true;
-    if (isBorrowed) this.contents = { ...this.contents, payload: this.contents.payload?.slice() };
+    const { payload, isKey, inlineQos } = this.contents;
+    this.contents = {
+      payload: payload && (isBorrowed ? payload.slice() : compacted(payload)),
+      isKey,
+      inlineQos,
+    };
   }
 
   /** Whether a request for a fragment may have been made before its last copy arrived. */
