@@ -1,3 +1,5 @@
+import { performance as nodePerformance } from "node:perf_hooks";
+
 /** Runs something after a delay, and returns the way to call it off. */
 export type Timer = (delay: number, run: () => void) => () => void;
 
@@ -8,6 +10,8 @@ export interface Clock {
   /** What to add to `now` for the time since 1970. */
   epoch(): number;
   readonly after: Timer;
+  /** Rises whenever the event loop has had nothing to do. */
+  idleTime?(): number;
   /** Runs something once the event loop has polled for input. */
   nextTurn(run: () => void): void;
 }
@@ -22,6 +26,7 @@ let epoch = performance.timeOrigin;
 
 export const SYSTEM_CLOCK: Clock = {
   now: () => performance.now(),
+  idleTime: () => nodePerformance.nodeTiming.idleTime,
   epoch(): number {
     const [before, wall, after] = [performance.now(), Date.now(), performance.now()];
     if (after - before < 1 && Math.abs(wall - after - epoch) > LARGEST_DRIFT_MS) epoch = wall - after;

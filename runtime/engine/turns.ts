@@ -1,5 +1,6 @@
 import type { Protocol } from "../rtps/protocol.js";
 import { Alarm, type Schedule } from "../rtps/schedule.js";
+import { CallbackGate } from "./callback-gate.js";
 import type { Clock, Timer } from "./clock.js";
 
 /** How long a loop of writes, or of listeners and local deliveries, may keep the event loop from its other work. */
@@ -7,7 +8,6 @@ const LONGEST_TURN_MS = 1;
 
 /** A shorter datagram is a heartbeat or an answer, or the end of a train. */
 const LEAST_FRAGMENTS = 512;
-const LONGEST_PUT_OFF_MS = 2;
 
 const DONE: Promise<void> = Promise.resolve();
 
@@ -16,6 +16,7 @@ const DONE: Promise<void> = Promise.resolve();
  * running the callbacks that it gave rise to, outside the protocol, and by sending all that it produced together.
  */
 export class Turns {
+  readonly gate: CallbackGate;
   private readonly clock: Clock;
   private readonly protocol: Protocol;
   private readonly schedule: Schedule;
@@ -23,7 +24,6 @@ export class Turns {
   /** The end of the present turn is sure to come. */
   private isEnding = false;
   private hasSentInTurn = false;
-  private putOffUntil = Infinity;
   private isStopped = false;
   /** When the event loop last ran something of ours. */
   private loopSeenAt = -Infinity;
@@ -35,6 +35,7 @@ export class Turns {
   constructor(clock: Clock, protocol: Protocol) {
     this.clock = clock;
     this.protocol = protocol;
+    this.gate = new CallbackGate(clock, () => this.begin());
     this.schedule = protocol.context.schedule;
     this.schedule.epoch = clock.epoch();
     // Ringing is enough: the turn ends with a flush.
@@ -70,13 +71,10 @@ export class Turns {
     this.loopSeenAt = this.tick();
     this.isEnding = true;
     const isKept = this.protocol.receive(datagram, sender);
-    if (isKept || datagram.length < LEAST_FRAGMENTS || !this.putOffCallbacks()) this.end();
+    if (this.callbacks.length > 0)
+      this.gate.onDatagram(this.schedule.now, !isKept && datagram.length >= LEAST_FRAGMENTS);
+    this.end();
     return isKept;
-  }
-
-  /** The callbacks of this turn must run before the next datagram is read, which could replace their samples. */
-  hurry(): void {
-    this.putOffUntil = -Infinity;
   }
 
   /**
@@ -109,19 +107,6 @@ export class Turns {
     this.cancelTimer?.();
   }
 
-  /** Fragments come in trains. One call for all the samples of a train costs less than one for each. */
-  private putOffCallbacks(): boolean {
-    if (this.callbacks.length === 0 || this.schedule.now >= this.putOffUntil || this.protocol.flush())
-      return false;
-    if (this.putOffUntil === Infinity) {
-      this.putOffUntil = this.schedule.now + LONGEST_PUT_OFF_MS;
-      this.clock.nextTurn(() => this.begin());
-    }
-    this.isEnding = false;
-    this.setTimer();
-    return true;
-  }
-
   private yieldTo(resolve: () => void): void {
     this.clock.nextTurn(() => {
       this.loopSeenAt = this.tick();
@@ -141,13 +126,11 @@ export class Turns {
     const started = this.schedule.now;
     this.isEnding = true;
     for (;;) {
-      const { callbacks } = this;
-      if (callbacks.length > 0) this.callbacks = [];
-      for (const callback of callbacks) callback();
+      const isOpen = this.gate.isOpen(this.schedule.now);
+      if (isOpen && this.callbacks.length > 0) this.runCallbacks();
       const mayHaveMore = !this.isStopped && this.protocol.flush();
       this.hasSentInTurn = false;
-      this.putOffUntil = Infinity;
-      if (!mayHaveMore && this.callbacks.length === 0) break;
+      if (!mayHaveMore && (this.callbacks.length === 0 || !isOpen)) break;
       if (this.tick() - started > LONGEST_TURN_MS) {
         this.clock.nextTurn(() => this.begin());
         break;
@@ -156,6 +139,13 @@ export class Turns {
     this.isEnding = false;
     this.setTimer();
   };
+
+  private runCallbacks(): void {
+    const { callbacks } = this;
+    this.callbacks = [];
+    this.gate.onCallbacks();
+    for (const callback of callbacks) callback();
+  }
 
   private setTimer(): void {
     const { nextDeadline, now } = this.schedule;

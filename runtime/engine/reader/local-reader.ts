@@ -92,7 +92,7 @@ export class LocalReader<T = unknown, Key = Partial<T>> extends LocalEndpoint<T,
     this.changed.add("dataAvailable");
     subscriber.changed.add("dataOnReaders");
     if (this.hasUntoldData) return;
-    if (this.qos.history !== "all") this.engine.turns.hurry();
+    if (this.qos.history !== "all") this.engine.turns.gate.onPerishable();
     this.hasUntoldData = true;
     subscriber.untold.push(this.untyped);
     subscriber.wake();
