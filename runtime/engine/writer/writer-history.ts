@@ -15,6 +15,7 @@ export class WriterInstance<Key> extends Instance<Key> {
 /** A writer that keeps all waits once its slowest reader is this far behind. */
 const MOST_UNACKNOWLEDGED = 10_000;
 const MOST_UNACKNOWLEDGED_WEIGHT = 16 * 1024 * 1024;
+const MOST_RETIRING = 100_000;
 /** Small payloads are views on a pool. One that is still kept after this long, or after twice, gets memory of its own. */
 const COMPACTION_MS = 50;
 
@@ -62,7 +63,7 @@ export class WriterHistory<Key> {
     const isFarAhead =
       writer.lastSequence - writer.acknowledged >= MOST_UNACKNOWLEDGED ||
       writer.unacknowledgedWeight >= MOST_UNACKNOWLEDGED_WEIGHT;
-    if (isFarAhead && (this.depth === Infinity || change.isKey)) return false;
+    if (isFarAhead && this.depth === Infinity) return false;
     if (
       samples !== undefined &&
       samples.length >= limits.maxSamplesPerInstance &&
@@ -99,7 +100,7 @@ export class WriterHistory<Key> {
   addUnregistration(instance: WriterInstance<Key>, change: Change): void {
     this.instances.remove(instance);
     this.add(change);
-    if (this.isDurable)
+    if (this.isDurable || this.depth !== Infinity)
       this.retiring.set(change.sequence, [
         ...instance.samples,
         ...(instance.disposal ? [instance.disposal] : []),
@@ -124,7 +125,9 @@ export class WriterHistory<Key> {
   /** Drops what is left of unregistered instances, once every reader has it. */
   retire(): void {
     for (const [sequence, changes] of this.retiring) {
-      if (sequence > this.writer.acknowledged) return;
+      // A writer that keeps only the last never waits, so it cannot keep them for a dead reader without end.
+      const isOverdue = this.depth !== Infinity && this.retiring.size > MOST_RETIRING;
+      if (!isOverdue && sequence > Math.min(this.writer.acknowledged, this.writer.sent)) return;
       for (const change of changes) this.writer.remove(change);
       this.retiring.delete(sequence);
     }
