@@ -7,6 +7,8 @@ import type { Liveliness } from "../rtps/qos.js";
 import { Alarm, type Schedule } from "../rtps/schedule.js";
 import { ParticipantMessage } from "../xtypes/generated/index.js";
 
+const LONGEST_DOUBT_MS = 250;
+
 /** Tells whether a writer, ours or another's, is alive by its own kind of liveliness. */
 export class LivelinessWatch {
   isAlive = true;
@@ -15,11 +17,15 @@ export class LivelinessWatch {
   private readonly policy: Liveliness;
   private readonly onChange: () => void;
   private readonly alarm: Alarm;
+  private readonly isRemote: boolean;
   private lastRenewed: number;
+  /** The end of the lease that has been put off once. */
+  private doubtedEnd = -Infinity;
 
   constructor({ context, self }: Protocol, peer: Peer, policy: Liveliness, onChange: () => void) {
     this.schedule = context.schedule;
     this.peer = peer;
+    this.isRemote = peer !== self;
     this.policy = policy;
     this.onChange = onChange;
     this.alarm = new Alarm(this.schedule, this.check);
@@ -49,6 +55,11 @@ export class LivelinessWatch {
     };
     const end = Math.max(this.lastRenewed, byParticipant[policy.kind]) + policy.leaseDuration;
     const isAlive = this.schedule.now < end;
+    if (!isAlive && this.isAlive && this.isRemote && this.doubtedEnd !== end) {
+      // It may be we who were held up, with the writer's signs of life unread.
+      this.doubtedEnd = end;
+      return this.alarm.setIn(Math.min(1 + this.schedule.now - end, LONGEST_DOUBT_MS));
+    }
     if (isAlive) this.alarm.setAt(end);
     else if (policy.kind !== "manual-by-topic") peer.onceHeard.add(this.check);
     if (isAlive === this.isAlive) return;

@@ -16,8 +16,7 @@ export interface PeerObserver {
   peerLost(peer: Peer, reason: Parting): void;
 }
 
-/** If our own process was held up for this long, what the peers sent meanwhile may be unread. */
-const HELD_UP_MS = 250;
+const LONGEST_DOUBT_MS = 250;
 /** Announcements that were under way when a peer left must not bring it back. */
 const AFTERLIFE_MS = 2000;
 
@@ -66,7 +65,7 @@ export class ParticipantDiscovery implements PeerKeeper {
     if (!known.incarnation.note(change)) return;
     known.data = data;
     known.reroute(sender);
-    this.checkLease(known, this.context.schedule.now);
+    this.checkLease(known);
     this.observer.peerChanged(known);
   }
 
@@ -112,7 +111,7 @@ export class ParticipantDiscovery implements PeerKeeper {
       peer.incarnation.note(announcement);
     }
     this.peers.set(prefix, peer);
-    this.checkLease(peer, context.schedule.now);
+    this.checkLease(peer);
     this.announcer.greet(peer);
     peer.verify();
     this.observer.peerFound(peer);
@@ -136,15 +135,18 @@ export class ParticipantDiscovery implements PeerKeeper {
     peer.close();
   }
 
-  /** Anything that a peer sends renews its lease, so the alarm only has to look when the lease would end. */
-  private checkLease(peer: Peer, due: number): void {
+  /**
+   * Anything that a peer sends renews its lease, so the alarm only has to look when the lease would end. Then it looks
+   * once more, since it may be we who were held up, with the peer's datagrams unread.
+   */
+  private checkLease(peer: Peer, doubtedEnd?: number): void {
     const { schedule } = this.context;
     const end = peer.lastHeard + peer.data.leaseDuration;
-    if (end < schedule.now && schedule.now - due < HELD_UP_MS) return this.remove(peer, "lease-expired");
-    const next = end < schedule.now ? schedule.now + HELD_UP_MS : end + 1;
-    const alarm = new Alarm(schedule, () => this.checkLease(peer, next));
+    const isOver = end <= schedule.now;
+    if (isOver && end === doubtedEnd) return this.remove(peer, "lease-expired");
+    const alarm = new Alarm(schedule, () => this.checkLease(peer, isOver ? end : undefined));
     this.leases.get(peer)?.cancel();
     this.leases.set(peer, alarm);
-    alarm.setAt(next);
+    alarm.setAt(isOver ? schedule.now + Math.min(1 + schedule.now - end, LONGEST_DOUBT_MS) : end);
   }
 }
