@@ -29,6 +29,18 @@ describe.each(SEEDS)("seed %i", (seed) => {
     ["Fast DDS's manner on Wi-Fi", { ...WIFI, manner: "Fast DDS" }, 1.45, 1.19],
     ["Cyclone's manner on Wi-Fi", { ...WIFI, manner: "Cyclone", size: 300_000, count: 15 }, 2.2, 1.2],
     ["Cyclone's manner with small samples", { ...WIFI, manner: "Cyclone", size: 200, count: 5000 }, 12, 1.6],
+    [
+      "Cyclone's manner, which reports an overrun late",
+      { mbit: 10, rtt: 40, queue: 32_000, manner: "Cyclone" },
+      2.2,
+      1.2,
+    ],
+    [
+      "the same with small samples",
+      { mbit: 10, rtt: 40, queue: 16_000, manner: "Cyclone", size: 500, count: 4000 },
+      3,
+      1.6,
+    ],
     ["a peer that echoes no probe", { mbit: 20, rtt: 10, loss: 0.01, manner: "a minimal peer" }, 2.2, 1.6],
   ])("%s", async (_, { count = 60, size = 65_536, ...link }, mostTime, mostWire) => {
     const { isIntact, seconds, wire } = await transfer(await across({ seed, ...link }), count, size);

@@ -109,6 +109,13 @@ export class Bbr implements CongestionController {
     this.window = Math.max(least, Math.min(target, this.window + delivery.drained, LARGEST_WINDOW));
   }
 
+  onOverrun(rate: number): void {
+    if (rate >= this.bandwidth) return;
+    this.roundRate = Math.min(this.roundRate, rate);
+    this.remember(this.rates.map((one) => Math.min(one, rate)));
+    this.enter("drain");
+  }
+
   private endRound(): void {
     const { phase } = this;
     const hasStandingQueue = this.roundRtt > 1.5 * this.rtt.min + PAUSE_MS;

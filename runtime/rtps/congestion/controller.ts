@@ -9,4 +9,6 @@ export interface CongestionController {
   /** The bytes that may leave at once. */
   readonly burst: number;
   onDelivery(delivery: Delivery): void;
+  /** A late report has shown that the path was overrun, and delivered only this rate. */
+  onOverrun?(rate: number): void;
 }

@@ -60,6 +60,11 @@ export class Flight {
   private latest: Milestone = { position: 0, lost: 0, sentAt: 0, answeredAt: 0 };
   private idleAt = 0;
   private roundEnd = 0;
+  /** Where the round before the last began. */
+  private recentStart = 0;
+  private lastRoundStart = 0;
+  /** The rate at which bytes left the network up to each recent answer, whether they arrived or not. */
+  private readonly drainRates: { position: number; rate: number }[] = [];
   private roundEndedAt = -Infinity;
   private recentDrained = 0;
   private recentLost = 0;
@@ -85,6 +90,17 @@ export class Flight {
   /** There is room, and nothing to send. */
   idle(): void {
     this.idleAt = this.sent;
+  }
+
+  /** Whether the loss of what was sent at a position still says something of the present. */
+  isRecent(position: number): boolean {
+    return position > this.recentStart;
+  }
+
+  /** Undefined if that is too long ago. */
+  drainRateAt(position: number): number | undefined {
+    const index = this.drainRates.findIndex((sample) => sample.position >= position);
+    return index > 0 ? this.drainRates[index]?.rate : undefined;
   }
 
   lose(bytes: number): void {
@@ -119,6 +135,8 @@ export class Flight {
     const endsRound =
       drained > 0 && prior.position >= this.roundEnd && now - this.roundEndedAt >= SHORTEST_ROUND_MS;
     if (endsRound) {
+      this.recentStart = this.lastRoundStart;
+      this.lastRoundStart = this.roundEnd;
       this.roundEnd = position;
       this.roundEndedAt = now;
     }
@@ -129,6 +147,8 @@ export class Flight {
     const usualLossRate = this.averageLoss(drained);
     // Answers may bunch up, but nothing arrives faster than it was sent.
     const interval = Math.max(sentAt - prior.sentAt, now - prior.answeredAt, SHORTEST_INTERVAL_MS);
+    if (drained > 0 && this.drainRates.push({ position, rate: bytes / interval }) > MOST_PROBES)
+      this.drainRates.shift();
     // Other vendors' readers report a loss late, so that a round trip may seem to have had none.
     const rate = (bytes * (1 - Math.max(lossRate, received === undefined ? usualLossRate : 0))) / interval;
     return {

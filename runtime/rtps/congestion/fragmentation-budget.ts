@@ -42,7 +42,7 @@ export class FragmentationBudget {
 
   /** `datagramSize` is that of the datagrams which are being sent. */
   onLoss(bytes: number, datagramSize: number, now: number): void {
-    this.losses += Math.max(1, bytes / datagramSize);
+    this.losses += bytes / datagramSize;
     if (datagramSize <= this.packetSize) return;
     if (now - this.debrisSince >= DEBRIS_LIFETIME_MS) [this.debris, this.debrisSince] = [0, now];
     if ((this.debris += bytes) >= MOST_DEBRIS) this.debrisSince = now;

@@ -53,6 +53,8 @@ const LONGEST_BACKOFF_MS = 500;
 /** A peer is unresponsive after this many timeouts in a row, which take at least this long. */
 const UNRESPONSIVE_TIMEOUTS = 3;
 const UNRESPONSIVE_MS = 1000;
+/** The shares of a sample whose loss shows an overrun, and past which it shows no more; and how far the rate may stay above what is used. */
+const OVERRUN = { least: 0.3, most: 0.7, headroom: 3 };
 /** For this long after a loss, more is expected. */
 const LOSS_MEMORY_MS = 5000;
 
@@ -226,11 +228,19 @@ export class Path {
     if (!this.isNumbered) this.onAnswer(probe);
   }
 
-  /** A reader lacks so many bytes that were sent. */
-  onLoss(bytes: number): void {
+  /** A reader lacks so many bytes of those that were sent at a position. `share` is their part of a sample in many fragments, or 0. */
+  onLoss(bytes: number, position: number, share: number): void {
+    const { flight } = this;
     this.lostAt = this.schedule.now;
-    if (!this.hasReceipts) this.flight.lose(bytes);
     this.mtu.onLoss(bytes, this.lostAt);
+    if (this.hasReceipts) return;
+    // Counted against the present, a loss that is reported late would lower the rate again for each sample that it hit.
+    if (flight.isRecent(position)) return flight.lose(bytes);
+    const thenRate = share < OVERRUN.least ? undefined : flight.drainRateAt(position);
+    // A sender that such a reader holds back never tests its estimate, and would overrun the path with each burst.
+    const most =
+      thenRate === undefined ? OVERRUN.headroom * this.rate : thenRate * (1 - Math.min(share, OVERRUN.most));
+    this.controller.onOverrun?.(most);
   }
 
   private get settings(): (typeof SETTINGS)["remote"] {

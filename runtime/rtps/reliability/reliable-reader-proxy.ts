@@ -126,6 +126,7 @@ export class ReliableReaderProxy extends ReaderProxy {
     }
     this.sendHeartbeat(this.firstOffered, last, 0);
     this.announced = last;
+    this.retransmitter.noteAnnounced(this.next - 1);
     this.unannouncedSince = Infinity;
     this.alarm.setIn(this.timeout);
   }

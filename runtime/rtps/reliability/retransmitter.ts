@@ -1,5 +1,6 @@
 import type { Change } from "../change.js";
 import type { Path } from "../congestion/path.js";
+import { SET_SPAN } from "../messages/layout.js";
 import { RepairQueue } from "./repair-queue.js";
 import type { Transfer } from "./transfer.js";
 import type { Writer } from "./writer.js";
@@ -16,6 +17,9 @@ interface Outlet {
 const ORPHAN_PATIENCE_MS = 200;
 /** A repair that has been tried this often is not what keeps the reader waiting. */
 const HOPEFUL_ATTEMPTS = 12;
+const MOST_ANNOUNCEMENTS = 256;
+/** With fewer, the share that is missing says nothing of a rate. */
+const MANY_FRAGMENTS = 16;
 const MOST_UNASKED_ATTEMPTS = 3;
 
 /** Keeps what one reliable reader has been sent and may ask for again, and sends it again. */
@@ -28,6 +32,8 @@ export class Retransmitter {
   private readonly queue: RepairQueue;
   /** A change that went whole has one only once it is asked for. */
   private readonly transfers = new Map<number, Transfer>();
+  /** They tell roughly where in the flight the changes were that went whole. */
+  private announcements: { sequence: number; position: number }[] = [];
   private acknowledged = 0;
   private acknowledgedAt = -Infinity;
   private lastRequests: [Transfer, readonly number[]][] = [];
@@ -51,7 +57,15 @@ export class Retransmitter {
     if (positions.length === 0) this.keep(transfer);
     while (positions.length < transfer.sent) positions.push(this.path.flight.sent);
     if (transfer.sent === transfer.fragments && !wasAnnounced) transfer.firstPositions = undefined;
+    transfer.position = this.path.flight.sent;
     transfer.advancedAt = this.now;
+  }
+
+  /** A heartbeat has followed the changes up to this one. */
+  noteAnnounced(sequence: number): void {
+    if (sequence > (this.announcements.at(-1)?.sequence ?? this.acknowledged))
+      this.announcements.push({ sequence, position: this.path.flight.sent });
+    if (this.announcements.length > MOST_ANNOUNCEMENTS) this.announcements.shift();
   }
 
   /** The history drops a change. So much has gone into one in fragments that it is still worth its repairs. */
@@ -65,6 +79,7 @@ export class Retransmitter {
   acknowledge(sequence: number): void {
     this.acknowledged = sequence;
     this.acknowledgedAt = this.now;
+    this.announcements = this.announcements.filter((one) => one.sequence > sequence);
     this.dropWhere((transfer) => transfer.sequence <= sequence);
   }
 
@@ -92,11 +107,15 @@ export class Retransmitter {
         transfer.fragmentSize > 0 && fragments !== undefined
           ? fragments
           : Array.from({ length: transfer.sent }, (_, index) => index + 1);
+      const repeated = transfer.repairs?.get(wanted[0] ?? 0)?.position;
       const bytes = this.queue.request(transfer, wanted, now);
-      if (bytes > 0) this.noteRequest(transfer, wanted);
+      if (bytes === 0) continue;
+      this.noteRequest(transfer, wanted);
+      const isTelling = repeated === undefined && transfer.sent >= MANY_FRAGMENTS;
+      const share = isTelling ? bytes / (Math.min(transfer.sent, SET_SPAN) * transfer.fragmentSize) : 0;
+      this.path.onLoss(bytes, repeated ?? transfer.position, share);
       lost += bytes;
     }
-    if (lost > 0) this.path.onLoss(lost);
     return lost > 0;
   }
 
@@ -144,6 +163,8 @@ export class Retransmitter {
     if (transfer === undefined) return undefined;
     transfer.sent = transfer.fragments;
     transfer.firstPositions = undefined;
+    transfer.position =
+      this.announcements.find((one) => one.sequence >= sequence)?.position ?? this.path.flight.sent;
     this.keep(transfer);
     return transfer;
   }

@@ -24,6 +24,8 @@ export class Transfer implements Stamp {
   sent = 0;
   /** Their places in the flight, for as long as a request may have crossed them. */
   firstPositions: number[] | undefined = [];
+  /** The place in the flight of its latest first copy. */
+  position = 0;
   repairs: Map<number, Repair> | undefined = undefined;
   /** The history has dropped it. */
   isOrphan = false;
