@@ -150,10 +150,11 @@ export class Dispatcher implements SubmessageHandler {
   }
 
   /** Like `proxiesOf`, for a submessage with data. */
-  private route(reader: EntityId, writer: EntityId, { payload }: Change): readonly WriterProxy[] {
+  private route(reader: EntityId, writer: EntityId, { payload, sequence }: Change): readonly WriterProxy[] {
     let proxies = this.proxiesOf(reader, writer);
     if (isBuiltIn(writer)) return proxies;
     if (this.peer !== undefined && payload !== undefined) this.peer.received += payload.length;
+    if (proxies.length === 0) this.peer?.noteEarlyData(writer, sequence);
     if (proxies.length === 0) proxies = this.directory.adopt(this.prefix, writer) ?? NOBODY;
     if (proxies.length === 0) this.context.counters.packetsOrphaned++;
     else this.context.counters.packetsRouted++;

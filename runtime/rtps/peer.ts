@@ -34,6 +34,7 @@ const BENEFIT_OF_DOUBT_MS = 4000;
 const LONG_SILENCE_MS = 10_000;
 /** Datagrams from another address put the present one in doubt only if that has been silent this long. */
 const SILENT_ROUTE_MS = 1000;
+const MOST_EARLY_WRITERS = 256;
 const MOST_REINTRODUCTIONS = 3;
 const REINTRODUCTION_PAUSE_MS = 2000;
 
@@ -51,6 +52,12 @@ export class Peer implements PathOwner {
   hasAnswered = false;
   /** The bytes of its users' samples and fragments that have come. */
   received = 0;
+  /** When it was found, in milliseconds since 1970. */
+  readonly foundAt: number;
+  /** It has said goodbye. */
+  hasLeft = false;
+  /** The first change of each writer that sent data here before it was announced, and when that came. */
+  readonly earlyData = new Map<EntityId, { sequence: number; at: number }>();
   readonly endpoints = new Map<EntityId, EndpointData>();
   /** For each of its writers, the state of every reader here that it is matched with. */
   readonly writers = new Map<EntityId, readonly WriterProxy[]>();
@@ -81,6 +88,7 @@ export class Peer implements PathOwner {
     this.keeper = keeper;
     this.prefix = prefixOf(data.guid);
     this.data = data;
+    this.foundAt = context.timestamp;
     this.traits = context.traitsOf(data);
     this.lastHeard = this.lastAsserted = this.heardOnRouteAt = context.schedule.now;
     this.routes = new RouteSelector(context.network, data, routes);
@@ -120,12 +128,20 @@ export class Peer implements PathOwner {
 
   /** An endpoint is new, has other locators, or is gone. */
   setEndpoint(entity: EntityId, endpoint: EndpointData | undefined): void {
+    if (endpoint === undefined) this.earlyData.delete(entity);
     if (endpoint === undefined) this.endpoints.delete(entity);
     else this.endpoints.set(entity, endpoint);
     const before = this.endpointOutboxes.get(entity);
     this.endpointOutboxes.delete(entity);
     if (before === undefined || endpoint === undefined || before === this.outboxFor(entity)) return;
     for (const reader of this.readers) reader.reroute();
+  }
+
+  noteEarlyData(writer: EntityId, sequence: number): void {
+    const { earlyData } = this;
+    if (this.endpoints.has(writer) || earlyData.has(writer)) return;
+    if (earlyData.size >= MOST_EARLY_WRITERS) earlyData.clear();
+    earlyData.set(writer, { sequence, at: this.context.timestamp });
   }
 
   /** `byApplication` is true for a sample or an assertion of liveliness. */

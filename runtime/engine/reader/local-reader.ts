@@ -28,6 +28,8 @@ export class LocalReader<T = unknown, Key = Partial<T>> extends LocalEndpoint<T,
   readonly admission: Admission;
   readonly borrower: Borrower;
   readonly writers = new Map<Guid, MatchedWriter>();
+  /** In milliseconds since 1970. */
+  readonly createdAt = this.engine.context.timestamp;
   readonly isOrderedInGroup: boolean;
   /** Data has come that neither listeners nor waiters have heard of. */
   hasUntoldData = false;

@@ -46,7 +46,7 @@ export class MatchedWriter implements ChangeSink {
     );
     this.sets = qos.presentation.coherentAccess ? new SetCollector(reader, this) : undefined;
     this.shared = reader.borrower.marker && SharedSamples.of(this.guid);
-    this.proxy = followWriter(engine.context, reader.data, writer, this, resumeAt);
+    this.proxy = followWriter(engine.context, reader.data, writer, this, reader.createdAt, resumeAt);
     this.countLiveliness(1, 0);
   }
 

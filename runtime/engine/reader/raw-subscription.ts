@@ -105,6 +105,9 @@ export class RawSubscription implements Local {
       engine.turns.later(() => engine.guard(`the raw subscription to "${topicName}"`, "the callback", call));
       return true;
     };
-    this.writers.set(guid, { reader, proxy: followWriter(engine.context, reader, writer, { deliver }) });
+    this.writers.set(guid, {
+      reader,
+      proxy: followWriter(engine.context, reader, writer, { deliver }, engine.context.timestamp),
+    });
   }
 }

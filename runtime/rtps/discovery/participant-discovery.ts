@@ -123,6 +123,7 @@ export class ParticipantDiscovery implements PeerKeeper {
     const most = this.context.limits.maxRemoteParticipants;
     for (const [prefix, until] of this.departed)
       if (until <= now || this.departed.size > most) this.departed.delete(prefix);
+    peer.hasLeft = reason === "left";
     if (reason === "left") this.departed.set(peer.prefix, now + AFTERLIFE_MS);
     if (reason === "lease-expired") this.absent.set(peer.prefix, peer.incarnation);
     else peer.incarnation.hasEnded = true;

@@ -81,14 +81,15 @@ export class Outbox {
     return payload === undefined || payload.length <= room ? 0 : Math.min(room & -8, LARGEST_FRAGMENT);
   }
 
-  data(reader: EntityId, writer: EntityId, stamp: Stamp, contents: Contents): void {
-    // Readers that are neighbours share one copy.
-    if (contents === this.lastContents) return this.buffer?.view.setUint32(this.lastReaderAt, UNKNOWN_ENTITY);
+  /** With `isForAll`, readers that are neighbours share one copy, which every reader of the participant will then take. */
+  data(reader: EntityId, writer: EntityId, stamp: Stamp, contents: Contents, isForAll = false): void {
+    if (isForAll && contents === this.lastContents)
+      return this.buffer?.view.setUint32(this.lastReaderAt, UNKNOWN_ENTITY);
     const { payload } = contents;
     const flags = payload === undefined ? 0 : contents.isKey ? FLAG.key : FLAG.data;
     const at = this.putChange(SUBMESSAGE.data, flags, 24, stamp, contents, payload);
     this.address(at + 8, reader, writer, stamp.sequence);
-    this.lastContents = contents;
+    this.lastContents = isForAll ? contents : undefined;
     this.lastReaderAt = at + 8;
     this.countPayload(writer, payload === undefined ? 0 : (payload.length + 3) & -4);
   }

@@ -179,7 +179,9 @@ export abstract class ReaderProxy implements Sender {
       return this.transferOf(change, contents);
     } else {
       const { written } = outbox;
-      outbox.data(this.id, writer.id, change, contents);
+      // What was written earlier may be from before some of the neighbours.
+      const isFresh = next === writer.lastSequence && next > this.historyEnd && !this.isQueued;
+      outbox.data(this.id, writer.id, change, contents, isFresh);
       this.spend(written);
       this.next++;
     }

@@ -3,14 +3,15 @@ import type { Context } from "../context.js";
 import { type Count, isLaterCount } from "../count.js";
 import type { EntityId } from "../guid.js";
 import { FLAG, type NumberSet, SET_SPAN } from "../messages/layout.js";
-import type { Heartbeat } from "../messages/parse-message.js";
+import type { FragmentPlace, Heartbeat } from "../messages/parse-message.js";
 import { Alarm } from "../schedule.js";
 import { Reassembly } from "./reassembly.js";
+import { HistoryFilter } from "./history-filter.js";
 import { NackPlanner } from "./nack-planner.js";
 import { type ChangeSink, type RemoteWriter, WriterProxy } from "./writer-proxy.js";
 
-/** Where a reader takes up a writer's changes: with all it offers, with those it writes from now on, or at a number. */
-type Start = "offered" | "new" | number;
+/** Where a reader takes up a writer's changes: with all it offers, with those that are no history, or at a number. */
+type Start = "offered" | HistoryFilter | number;
 
 /** Before anything is missing, there is no hurry. */
 const FIRST_GREETING_MS = 50;
@@ -64,6 +65,7 @@ export class ReliableWriterProxy extends WriterProxy {
 
   onData(change: Change): void {
     const { sequence } = change;
+    if (typeof this.start === "object" && this.skipsAsHistory(change, this.start)) return;
     if (sequence === this.next && !this.isBlocked) {
       if (this.sink.deliver(change)) {
         this.next = sequence + 1;
@@ -77,6 +79,11 @@ export class ReliableWriterProxy extends WriterProxy {
     if (this.isBlocked || !this.hasHeard) return;
     if (sequence > this.announced + 1 && sequence > this.next) this.answerSoon(sequence, LEAST_REORDERING_MS);
     this.announced = Math.max(this.announced, sequence);
+  }
+
+  override onDataFrag(part: Change, place: FragmentPlace): void {
+    if (typeof this.start !== "object" || !this.skipsAsHistory(part, this.start))
+      super.onDataFrag(part, place);
   }
 
   onGap(start: number, { base, members }: NumberSet): void {
@@ -96,7 +103,8 @@ export class ReliableWriterProxy extends WriterProxy {
       [this.start, this.next] = ["offered", 1];
     this.announced = Math.max(this.announced, last);
     if (isFirst) this.historyEnd = last;
-    if (isFirst && this.start === "new") this.gone = Math.max(this.gone, last + 1);
+    // Only the last few can have been written while the two were matching.
+    if (isFirst && this.start instanceof HistoryFilter) this.gone = Math.max(this.gone, last + 1 - SET_SPAN);
     this.gone = Math.max(this.gone, first);
     if (isFirst && typeof this.start !== "number")
       this.next = Math.max(this.next, Math.min(this.gone, this.waiting.before(this.gone)[0] ?? Infinity));
@@ -158,6 +166,16 @@ export class ReliableWriterProxy extends WriterProxy {
     if (isNear)
       this.context.report({ kind: "limit-reached", limit: "maxReassemblyBytes", remote: this.remote.guid });
     return false;
+  }
+
+  private skipsAsHistory(change: Change, filter: HistoryFilter): boolean {
+    const { sequence } = change;
+    if (this.historyEnd === undefined) filter.noteUnasked(sequence);
+    if (sequence < this.next || sequence > (this.historyEnd ?? 0)) return false;
+    if (!filter.isHistory(change, this.context.timestamp)) return false;
+    this.noteGap(sequence, sequence + 1);
+    this.advance(this.next);
+    return true;
   }
 
   private noteGap(first: number, end: number): void {
