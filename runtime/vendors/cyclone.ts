@@ -13,6 +13,7 @@ export const CYCLONE: Vendor = {
     sharesPosition: true,
   },
   offersHistoryToAll: true,
+  leavesDisposalToReaders: true,
 };
 
 /** Up to 0.10, whose keys and type objects differ from the standard's. */

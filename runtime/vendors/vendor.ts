@@ -17,6 +17,8 @@ export interface Vendor {
   readonly hasCoherentSets: boolean;
   /** Its durable writers offer their history to other vendors' volatile readers too, and leave it to them not to ask. */
   readonly offersHistoryToAll: boolean;
+  /** Its writers send no disposals when they are deleted, and leave that to their readers. */
+  readonly leavesDisposalToReaders: boolean;
   /** Its ROS middleware names a request beside the payload, and not in front of it. */
   readonly relatesRepliesInline: boolean;
   /** False where our description of a type could make it refuse a pair that works. */
@@ -32,6 +34,7 @@ export const STANDARD: Vendor = {
   usesFlatKeys: false,
   hasCoherentSets: true,
   offersHistoryToAll: false,
+  leavesDisposalToReaders: false,
   relatesRepliesInline: false,
   takesTypeInformation: () => true,
 };

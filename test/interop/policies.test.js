@@ -1,4 +1,5 @@
 // Timing policies and type evolution, against Cyclone DDS.
+import { range } from "../support/dds.js";
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
@@ -134,4 +135,33 @@ test("a type that Cyclone's cannot be assigned to raises an event that names the
   await until(() => events.take().find(({ kind }) => kind === "incompatible-type")?.reason).toBe(
     "Appendable.n is double in the reader's type, but int32 in the writer's",
   );
+});
+
+test("a volatile reader gets the one sample that a durable Cyclone writer writes as soon as it has matched, and no older", async () => {
+  const { type, peer, reader: makeReader } = await meeting("Cyclone", "Plain");
+  const { heard } = makeReader();
+  for (const n of range(8)) {
+    const writer = peer(`writer durable write-on-match=${n + 1}`);
+    await until(() => heard).toContain(lineOf(sampleOf(type, 1, n + 1)));
+    if (n < 7) await writer.quit();
+    else {
+      const late = makeReader();
+      await late.reader.waitForWriters(WAIT);
+      await writer.tell("write 1 99 0");
+      await until(() => late.heard).toEqual([lineOf(sampleOf(type, 1, 99))]);
+    }
+  }
+});
+
+test.each([
+  ["writer autodispose", "disposed 1"],
+  ["writer", "no-writers 1"],
+])("when Cyclone deletes a %s, its instance ends as %s", async (words, end) => {
+  const { type, peer, reader: makeReader } = await meeting("Cyclone", "Plain");
+  const [writer, { reader, heard }] = [peer(words), makeReader()];
+  await Promise.all([writer.says("readers 1"), reader.waitForWriters(WAIT)]);
+  await writer.tell("write 1 1 0");
+  await until(() => heard).toHaveLength(1);
+  await writer.quit();
+  await until(() => heard).toEqual([lineOf(sampleOf(type, 1, 1)), end]);
 });

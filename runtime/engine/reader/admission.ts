@@ -64,6 +64,14 @@ export class Admission {
     return true;
   }
 
+  /** As if the writer had disposed each instance that it has registered. */
+  disposeAll(writer: MatchedWriter): void {
+    const isExclusive = this.reader.qos.ownership === "exclusive";
+    for (const instance of [...this.history.instances.byHandle])
+      if (instance.writers.includes(writer) && !(isExclusive && instance.owner?.outranks(writer)))
+        this.history.end(instance, "disposed", writer, undefined);
+  }
+
   private admitSample(writer: MatchedWriter, change: Change, force: boolean): boolean {
     const { history, reader } = this;
     const { topic, qos } = reader;

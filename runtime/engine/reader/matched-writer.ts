@@ -1,7 +1,7 @@
 import { CdrError, type DecodeOptions } from "../../cdr/index.js";
 import type { Change } from "../../rtps/change.js";
 import type { EndpointData } from "../../rtps/discovery/endpoint-data.js";
-import type { Guid } from "../../rtps/guid.js";
+import { entityOf, type Guid } from "../../rtps/guid.js";
 import type { Peer } from "../../rtps/peer.js";
 import type { ChangeSink, WriterProxy } from "../../rtps/reliability/writer-proxy.js";
 import { LivelinessWatch } from "../liveliness.js";
@@ -9,7 +9,7 @@ import type { Discovered } from "../matcher.js";
 import { SharedSamples } from "../loans/shared-samples.js";
 import { isSlotReference, readSlotReference } from "../loans/slot-reference.js";
 import { tally } from "../statuses.js";
-import { dialectOf } from "../../vendors/vendor-of.js";
+import { dialectOf, vendorOf } from "../../vendors/vendor-of.js";
 import { SetCollector } from "./coherent-sets.js";
 import type { LocalReader } from "./local-reader.js";
 import { followWriter } from "./follow-writer.js";
@@ -95,7 +95,17 @@ export class MatchedWriter implements ChangeSink {
     this.liveliness.close();
     if (this.liveliness.isAlive) this.countLiveliness(-1, 0);
     else this.countLiveliness(0, -1);
-    if (!this.reader.isClosed) this.reader.history.unregisterAll(this);
+    if (this.reader.isClosed) return;
+    if (this.disposesByGoing) this.reader.admission.disposeAll(this);
+    this.reader.history.unregisterAll(this);
+  }
+
+  /** It was deleted, and has not just died or stopped matching. */
+  private get disposesByGoing(): boolean {
+    const { peer, data } = this;
+    const isPresent = this.reader.engine.protocol.participants.peers.get(peer.prefix) === peer;
+    const isDeleted = peer.hasLeft || (isPresent && !peer.endpoints.has(entityOf(this.guid)));
+    return isDeleted && data.keepsInstances !== true && vendorOf(peer.data).leavesDisposalToReaders;
   }
 
   private copiedIfNeeded(change: Change): Change | undefined {

@@ -160,18 +160,13 @@ export class Publication<T, Key> {
     this.engine.liveliness.asserted();
   }
 
-  /** Unregisters every instance, whether there is room or not. Without a key, the writer's going says enough. */
+  /** Unregisters every instance, whether there is room or not. */
   unregisterAll(): void {
     this.backlog.fail(
       new DdsError("ALREADY_DELETED", `${String(this.owner)} was closed before there was room for the write`),
     );
     this.deadlines.setDuration(Infinity);
-    if (
-      !this.owner.topic.type.hasKey ||
-      !this.owner.qos.autodisposeUnregisteredInstances ||
-      this.writer.readers.length === 0
-    )
-      return;
+    if (!this.owner.qos.autodisposeUnregisteredInstances || this.writer.readers.length === 0) return;
     for (const instance of [...this.history.instances.byHandle])
       this.addStateChange(instance, this.unregistration(instance.key, this.engine.context.timestamp));
   }

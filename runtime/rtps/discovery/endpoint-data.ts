@@ -25,6 +25,8 @@ export interface EndpointData {
   locators: Locator[];
   /** XTypes' TypeInformation, as an XCDR2 sample with its header. */
   typeInformation: Uint8Array | undefined;
+  /** It says that its instances outlive it. That has a meaning only under a vendor whose readers see to the disposing. */
+  keepsInstances?: boolean;
 }
 
 const PL_CDR2 = 0x0a;
@@ -38,6 +40,8 @@ const READERS: ParameterReaders<EndpointData> = {
   [PID.groupGuid]: (value, into) => (into.group = parseInt(value.hex(16).slice(24), 16)),
   [PID.groupEntityId]: (value, into) => (into.group = value.bigEndian(4)),
   [PID.unicastLocator]: (value, into) => addLocator(value, into.locators),
+  [PID.writerDataLifecycle]: (value, into) =>
+    (into.keepsInstances = value.end > value.at && value.uint8() === 0),
   [PID.typeInformation]: (value, into) =>
     (into.typeInformation = Buffer.concat([
       Uint8Array.of(0, PL_CDR2 | Number(value.little), 0, 0),

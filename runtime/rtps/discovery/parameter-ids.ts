@@ -21,6 +21,8 @@ export const PID = {
   typeInformation: 0x0075,
   builtInEndpointQos: 0x0077,
   domainTag: 0x4014,
+  /** Cyclone's. */
+  writerDataLifecycle: 0x8003,
   /** Our own: a mark, and then the locators of all our interfaces. */
   allLocators: 0x9d25,
 } as const;

@@ -62,7 +62,7 @@ static dds_qos_t *chosen_qos(void) {
   dds_qos_t *qos = dds_create_qos();
   dds_qset_reliability(qos, option("best-effort") ? DDS_RELIABILITY_BEST_EFFORT : DDS_RELIABILITY_RELIABLE, DDS_SECS(60));
   dds_qset_history(qos, option("depth") ? DDS_HISTORY_KEEP_LAST : DDS_HISTORY_KEEP_ALL, option("depth") ? (int32_t)option("depth") : 1);
-  dds_qset_writer_data_lifecycle(qos, false);
+  dds_qset_writer_data_lifecycle(qos, option("autodispose"));
   if (option("durable")) dds_qset_durability(qos, DDS_DURABILITY_TRANSIENT_LOCAL);
   if (option("deadline")) dds_qset_deadline(qos, DDS_MSECS(option("deadline")));
   if (option("lease")) dds_qset_liveliness(qos, (dds_liveliness_kind_t)option("liveliness"), DDS_MSECS(option("lease")));
@@ -110,6 +110,10 @@ int main(int argc, char **argv) {
   if (writer < 0 || reader < 0) return 1;
   pthread_t thread;
   if (option("echo")) pthread_create(&thread, NULL, echo, &reader);
+  if (option("write-on-match")) {
+    for (int tries = 0; tries < 200000 && dds_get_matched_subscriptions(writer, NULL, 0) == 0; tries++) dds_sleepfor(DDS_USECS(50));
+    dds_write(writer, &(TYPE){ .id = 1, .name = "peer", .n = (int32_t)option("write-on-match") });
+  }
   for (char line[100]; fgets(line, sizeof line, stdin) != NULL;) obey(line);
   return dds_delete(participant);
 }
