@@ -4,7 +4,6 @@ import { type Identity, Protocol } from "../rtps/protocol.js";
 import type { WriterProxy } from "../rtps/reliability/writer-proxy.js";
 import type { Link, NetworkChange } from "../transport/transport.js";
 import { vendorOf } from "../vendors/vendor-of.js";
-import { messageOf } from "./error.js";
 import type { EventDetails, EventSubscription } from "./events.js";
 import { Notifier } from "./waiting.js";
 import type { Clock } from "./clock.js";
@@ -14,6 +13,7 @@ import { Matcher } from "./matcher.js";
 import { UnknownWriters } from "./unknown-writers.js";
 import { Turns } from "./turns.js";
 import { TypeMatching } from "./type-matching.js";
+import { Warnings } from "./warnings.js";
 
 interface EngineSettings {
   readonly prefix: GuidPrefix;
@@ -45,7 +45,7 @@ export class Engine {
   /** Notifies, within the step, when a peer has acknowledged more of our endpoints. */
   readonly acknowledgments = new Notifier();
   private readonly link: Link;
-  private readonly warned = new Set<string>();
+  private readonly warnings = new Warnings();
 
   constructor(link: Link, { prefix, identity, limits, clock, routeUnknownWriters }: EngineSettings) {
     this.link = link;
@@ -99,7 +99,7 @@ export class Engine {
 
   emit(details: EventDetails): void {
     debug("%o", details);
-    if (this.subscriptions.size === 0) return;
+    if (this.subscriptions.size === 0) return this.warnings.consider(details);
     const event = { ...details, time: this.context.timestamp };
     for (const subscription of this.subscriptions) subscription.push(event);
   }
@@ -131,13 +131,5 @@ export class Engine {
   private reportListenerError(source: string, method: string, error: unknown): void {
     this.counters.deliveryErrors++;
     this.emit({ kind: "listener-error", source, method, error });
-    const place = `${method} of ${source}`;
-    // With nobody taking events it would pass unseen. Once is enough for a listener that throws on every sample.
-    if (this.subscriptions.size > 0 || this.warned.has(place)) return;
-    this.warned.add(place);
-    process.emitWarning(`${place} threw: ${messageOf(error)}`, {
-      type: "DdsWarning",
-      detail: error instanceof Error ? error.stack : undefined,
-    });
   }
 }

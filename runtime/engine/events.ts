@@ -3,6 +3,7 @@ import type { Parting } from "../rtps/discovery/participant-discovery.js";
 import type { Guid } from "../rtps/guid.js";
 import type { TransportFault } from "../transport/transport.js";
 import type { MatchedPolicy } from "./compatibility.js";
+import type { ResourceLimits } from "./qos.js";
 import { Notifier } from "./waiting.js";
 
 /** One of our writers or readers, and its counterpart. */
@@ -19,6 +20,7 @@ export type EventDetails =
   | (Pair & { readonly kind: "match" | "unmatch" | "other-partition" })
   | (Pair & { readonly kind: "incompatible-qos"; readonly policies: readonly MatchedPolicy[] })
   | (Pair & { readonly kind: "incompatible-type" | "bad-sample"; readonly reason: string })
+  | (Pair & { readonly kind: "sample-rejected"; readonly limit: keyof ResourceLimits })
   | (Pair & { readonly kind: "stall"; readonly duration: number })
   | { readonly kind: "type-lookup-failed"; readonly remote: Guid; readonly reason: string }
   | {

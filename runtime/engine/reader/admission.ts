@@ -2,7 +2,8 @@ import { type Change, DISPOSED, UNREGISTERED } from "../../rtps/change.js";
 import { Countdowns } from "../countdowns.js";
 import type { Filter } from "../filter/filter.js";
 import { isSlotReference, readSlotReference } from "../loans/slot-reference.js";
-import { type SampleRejectedStatus, tally } from "../statuses.js";
+import type { ResourceLimits } from "../qos.js";
+import { tally } from "../statuses.js";
 import { bodyOf, usesFlatKeys } from "../../vendors/key-forms.js";
 import type { ReaderInstance } from "./history-cache.js";
 import type { LocalReader } from "./local-reader.js";
@@ -16,6 +17,7 @@ export class Admission {
   /** The same change is offered again each time room is made, which is no news. */
   isResuming = false;
   filtered = 0;
+  private lastLimit: keyof ResourceLimits = "maxSamples";
   private readonly reader: LocalReader;
   private readonly history: ReaderHistory;
   private readonly filter: Filter | undefined;
@@ -55,8 +57,18 @@ export class Admission {
       const change = framing === undefined ? received : framing.unwrap(received, writer.peer.data);
       const status = change.inlineQos?.status ?? 0;
       const hasData = change.payload !== undefined && !change.isKey && status !== UNREGISTERED;
-      if (hasData && !this.admitSample(writer, change, force) && this.reader.qos.history === "all")
-        return false;
+      if (hasData && !this.admitSample(writer, change, force)) {
+        const { qos, engine, topicName, guid } = this.reader;
+        // Only a reliable reader that keeps all is offered it again.
+        if (qos.history === "all" && writer.proxy.hasHeard !== undefined) return false;
+        engine.emit({
+          kind: "sample-rejected",
+          topicName,
+          local: guid,
+          remote: writer.guid,
+          limit: this.lastLimit,
+        });
+      }
       if (status !== 0) this.admitState(writer, change, status);
     } catch (error) {
       writer.refuse(error);
@@ -169,8 +181,9 @@ export class Admission {
     return history === "all" || this.hasRoom(size);
   }
 
-  private reject(reason: SampleRejectedStatus["lastReason"], instance: ReaderInstance | undefined): false {
+  private reject(reason: keyof ResourceLimits, instance: ReaderInstance | undefined): false {
     this.isBlocked = true;
+    this.lastLimit = reason;
     if (this.isResuming) return false;
     this.reader.raise("sampleRejected", (status) => {
       tally(status);
