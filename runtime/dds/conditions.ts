@@ -2,6 +2,7 @@ import { checkValue, oneOf } from "../engine/checks.js";
 import { SYSTEM_CLOCK } from "../engine/clock.js";
 import type { Entity } from "./entity.js";
 import { STATUS_KINDS, type StatusKind } from "../engine/statuses.js";
+import { DdsError } from "../engine/error.js";
 import { Notifier, type WaitOptions } from "../engine/waiting.js";
 
 /** Something that a `WaitSet` can wait for. */
@@ -85,8 +86,11 @@ export class WaitSet {
     return [...this.conditions];
   }
 
-  /** Resolves with the conditions that are true, once there are any. */
+  /** Resolves with the conditions that are true, once there are any. Rejects with `ALREADY_DELETED` if the entity of one closes meanwhile, or if all have closed. */
   async wait(options: WaitOptions = {}): Promise<Condition[]> {
+    const closed = (): Condition[] =>
+      this.getConditions().filter(({ changes }) => changes.closedEntity !== undefined);
+    const closedBefore = closed();
     const watched = new Set<Notifier>();
     const wake = (): void => this.changes.notify();
     const look = (): Condition[] | undefined => {
@@ -95,7 +99,12 @@ export class WaitSet {
         changes.watchers.add(wake);
       }
       const active = this.getConditions().filter((condition) => condition.getTriggerValue());
-      return active.length > 0 ? active : undefined;
+      if (active.length > 0) return active;
+      const gone = closed();
+      const [ended] =
+        gone.length === this.conditions.size ? gone : gone.filter((one) => !closedBefore.includes(one));
+      if (ended === undefined) return undefined;
+      throw new DdsError("ALREADY_DELETED", `${ended.changes.closedEntity} is closed`);
     };
     try {
       return await this.changes.until(look, options, SYSTEM_CLOCK.after, () => "a condition");

@@ -56,6 +56,7 @@ export abstract class LocalEntity {
     let finish: (result: Promise<void>) => void = () => {};
     this.closing = new Promise((resolve) => (finish = resolve));
     finish(this.shutDown().finally(() => this.parent?.children.delete(this)));
+    this.changes.closedEntity = this.description;
     this.changes.notify();
     return this.closing;
   }

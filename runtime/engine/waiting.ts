@@ -19,6 +19,8 @@ export function checkedWait<Options extends WaitOptions>(options: Options): Opti
 /** Tells those who wait that something has changed, so that they look again. */
 export class Notifier {
   readonly watchers = new Set<() => void>();
+  /** Set once the entity that it belongs to has closed, to the name of that entity. */
+  closedEntity: string | undefined = undefined;
 
   notify(): void {
     if (this.watchers.size > 0) for (const watcher of [...this.watchers]) watcher();

@@ -234,3 +234,19 @@ test("wrong use is an error that names what is wrong", async () => {
     codeOf("ALREADY_DELETED", 'the writer of "shapes"'),
   );
 });
+
+test.each(["createReadCondition", "getStatusCondition"])(
+  "closing a reader ends a wait on its %s, and later waits go on without it",
+  async (make) => {
+    const { net, reader } = await pair(RELIABLE);
+    reader.getStatusCondition().setEnabledStatuses(["dataAvailable"]);
+    const [condition, guard] = [reader[make](), new GuardCondition()];
+    const set = new WaitSet([condition, guard]);
+    const closed = codeOf("ALREADY_DELETED", 'the reader of "shapes" is closed');
+    await net.finish(Promise.all([expect(set.wait()).rejects.toMatchObject(closed), reader.close()]), 10);
+    const later = set.wait();
+    guard.setTriggerValue(true);
+    expect(await later).toEqual([guard]);
+    await expect(new WaitSet([condition]).wait()).rejects.toMatchObject(closed);
+  },
+);

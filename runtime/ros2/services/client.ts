@@ -48,10 +48,12 @@ export class Client<Request, Response> extends NodePart {
       type: type.Request,
       framing: REQUEST_FRAMING,
     });
-    for (const {
-      local: { changes },
-    } of [this.reader, this.writer])
-      changes.watch(() => this.changes.notify());
+    for (const { changes } of [this.reader.local, this.writer.local]) {
+      changes.watch(() => {
+        this.changes.closedEntity ??= changes.closedEntity;
+        this.changes.notify();
+      });
+    }
     this.condition = new Readiness(this.changes, () => this.responses.length);
   }
 
