@@ -30,14 +30,28 @@ function classOf(token: string): Part {
     isNegated !== ranges.some(([, low = "", high = low]) => character >= low && character <= high);
 }
 
+function shellTokens(pattern: string): string[] {
+  return pattern.match(/\[[^\]]{1,256}\]|\\?./gsu) ?? [];
+}
+
+function shellPart(token: string): Part {
+  return token.length > 2 && token.startsWith("[") ? classOf(token) : partOf(token, "*", "?");
+}
+
 /** POSIX's `fnmatch`, which partitions use. */
 export function shellPattern(pattern: string): (text: string) => boolean {
-  const tokens = pattern.match(/\[[^\]]{1,256}\]|\\?./gsu) ?? [];
-  return matcherOf(
-    tokens.map((token) =>
-      token.length > 2 && token.startsWith("[") ? classOf(token) : partOf(token, "*", "?"),
-    ),
-  );
+  return matcherOf(shellTokens(pattern).map(shellPart));
+}
+
+/** Connext's `MATCH`: any of several shell patterns, between commas that are neither escaped nor in brackets. */
+export function matchPattern(pattern: string): (text: string) => boolean {
+  const alternatives: Part[][] = [[]];
+  for (const token of shellTokens(pattern)) {
+    if (token === ",") alternatives.push([]);
+    else alternatives.at(-1)?.push(shellPart(token));
+  }
+  const matchers = alternatives.map(matcherOf);
+  return (text) => matchers.some((matches) => matches(text));
 }
 
 /** SQL's `LIKE`. */

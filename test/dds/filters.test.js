@@ -57,6 +57,13 @@ test.each([
   ["name LIKE 'a%a'", [], [0]],
   ["name LIKE %0", ["a\\_b_"], [2]],
   ["name NOT LIKE '%' OR letter > 'b'", [], [2]],
+  ["name MATCH 'a*'", [], [0, 2]],
+  ["name match 'alph,ALPHA,lpha,a%,a____'", [], []],
+  ["name MATCH '?t''s,a[k-m]*a'", [], [0, 1]],
+  ["name MATCH %0 OR letter MATCH %1", ["x,alpha", "'[!ab]'"], [0, 2]],
+  ["name NOT MATCH '*a,*s'", [], [2]],
+  ["NOT either.task MATCH 'x*'", [], [1]],
+  ["'alpha' MATCH name", [], [0]],
   ["mode = BUSY OR 'BUSY' = mode OR mode = %0", ["Mode::BUSY"], [1]],
   ["big = 9223372036854775809", [], [0]],
   ["at.x = 0.1 OR at.y = n", [], [0, 2]],
@@ -82,6 +89,9 @@ test.each([
   ["name = alpha", "has no member alpha"],
   ["mode = LAZY", "expected one of IDLE, BUSY"],
   ["n LIKE 1", "LIKE is for strings"],
+  ["n MATCH '1*'", "MATCH is for strings"],
+  ["name MATCH", "expected a member, a value or a parameter, found the end"],
+  ["name NOT = 'a'", "expected BETWEEN, LIKE or MATCH"],
   ["grid[2][0] = 1", "grid has only 2 elements"],
   ["n = %0", "no parameter for %0"],
   ["n = ", "column 4: expected a member, a value or a parameter, found the end"],
@@ -95,6 +105,26 @@ test.each([
 ])("%.30s is refused", async (expression, text) => {
   const { filtered } = await filled();
   expect(thrownBy(() => filtered(expression))).toMatchObject(codeOf("BAD_PARAMETER", text));
+});
+
+test("MATCH takes a comma that is escaped or in brackets as itself, and is still free as a name", async () => {
+  const { Game } = await typesOf(`
+    enum Kind { FRIENDLY, MATCH };
+    struct Game { @key long n; string match; Kind kind; };`);
+  const net = new Simulation();
+  const host = await join(net, { type: Game });
+  const [writer, reader] = [host.writer(), host.reader()];
+  await net.run(10);
+  for (const [n, match] of ["a,b", "a", "", "a/b"].entries()) await writer.write({ n, match, kind: n % 2 });
+  await net.run(10);
+  const query = reader.createQueryCondition("match MATCH %0", [""]);
+  const found = ["a,b", "a\\,b", "a[,/]b", "a,", "a*"].map((pattern) => {
+    query.setQueryParameters([pattern]);
+    return numbers(reader.read({ condition: query }));
+  });
+  expect(found).toEqual([[1], [0], [0, 3], [1, 2], [0, 1, 3]]);
+  const named = reader.createQueryCondition("kind = MATCH AND NOT match = 'a' ORDER BY match");
+  expect(numbers(reader.read({ condition: named }))).toEqual([3]);
 });
 
 test("parameters can change, and a query can order its result", async () => {

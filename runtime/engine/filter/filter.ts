@@ -1,6 +1,6 @@
 import type { TypeDescriptor } from "../../cdr/index.js";
 import { checkValue } from "../checks.js";
-import { likePattern } from "../wildcard.js";
+import { likePattern, matchPattern } from "../wildcard.js";
 import { type Field, findField, type Scalar } from "./fields.js";
 import { type Expression, fault, type Operator, parseQuery, type Query, type Token } from "./parse.js";
 
@@ -10,7 +10,11 @@ export type FilterParameter = string | number | bigint | boolean;
 /** Undefined is SQL's "unknown", for a member that the sample lacks. */
 type Test = (sample: unknown) => boolean | undefined;
 
-const COMPARISONS: Readonly<Record<Exclude<Operator, "LIKE">, (left: Scalar, right: Scalar) => boolean>> = {
+type Relation = (left: Scalar, right: Scalar) => boolean;
+
+const PATTERNS = { LIKE: likePattern, MATCH: matchPattern };
+
+const COMPARISONS: Readonly<Record<Exclude<Operator, keyof typeof PATTERNS>, Relation>> = {
   // These two also tell whether a number equals a bigint.
   "=": (left, right) => left <= right && left >= right,
   "<>": (left, right) => !(left <= right && left >= right),
@@ -107,21 +111,17 @@ export class Filter {
         `${left.text} is a ${leftField.kind}, but ${right.text} is a ${rightField.kind}`,
       );
     }
+    const isPattern = operator === "LIKE" || operator === "MATCH";
+    if (isPattern && field.kind !== "string")
+      throw fault(this.expression, left.at, `${operator} is for strings`);
     const constant = (token: Token): Field["read"] => {
       const value = this.constant(token, field, parameters);
       return () => value;
     };
     const [readLeft, readRight] = [leftField?.read ?? constant(left), rightField?.read ?? constant(right)];
-    if (operator === "LIKE" && field.kind !== "string")
-      throw fault(this.expression, left.at, "LIKE is for strings");
-    const pattern =
-      operator === "LIKE" && rightField === undefined
-        ? likePattern(readRight(undefined) as string)
-        : undefined;
-    const holds =
-      operator === "LIKE"
-        ? (text: Scalar, own: Scalar): boolean => (pattern ?? likePattern(own as string))(text as string)
-        : COMPARISONS[operator];
+    const holds = isPattern
+      ? fitting(PATTERNS[operator], rightField === undefined ? (readRight(undefined) as string) : undefined)
+      : COMPARISONS[operator];
     return (sample) => {
       const first = readLeft(sample);
       const second = readRight(sample);
@@ -151,6 +151,15 @@ export class Filter {
         : `one of ${[...field.enumerators.keys()].join(", ")}`;
     throw fault(this.expression, token.at, `expected ${expected}, found ${String(given)}`);
   }
+}
+
+/** A pattern that is the same for all samples is compiled once. */
+function fitting(
+  compile: (pattern: string) => (text: string) => boolean,
+  constant: string | undefined,
+): Relation {
+  const compiled = constant === undefined ? undefined : compile(constant);
+  return (text, pattern) => (compiled ?? compile(pattern as string))(text as string);
 }
 
 function readConstant(text: string, { kind, enumerators }: Field, mayBeBare: boolean): Scalar | undefined {

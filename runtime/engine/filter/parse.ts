@@ -7,7 +7,7 @@ export interface Token {
   readonly at: number;
 }
 
-export type Operator = "=" | "<>" | "<" | "<=" | ">" | ">=" | "LIKE";
+export type Operator = "=" | "<>" | "<" | "<=" | ">" | ">=" | "LIKE" | "MATCH";
 
 export type Expression =
   | { readonly kind: "AND" | "OR"; readonly parts: readonly Expression[] }
@@ -65,7 +65,7 @@ function tokenize(expression: string): Token[] {
   return [...tokens, { kind: "end", text: "the end", at: length }];
 }
 
-/** Parses the SQL subset of DDS 1.4, annex B. An empty condition selects everything. */
+/** Parses the SQL subset of DDS 1.4, annex B, and Connext's `MATCH`. An empty condition selects everything. */
 export function parseQuery(expression: string): Query {
   const tokens = tokenize(expression).reverse();
   const peek = (): Token => tokens.at(-1) as Token;
@@ -73,6 +73,8 @@ export function parseQuery(expression: string): Query {
     fault(expression, peek().at, `expected ${expected}, found ${peek().text}`);
   const accept = (symbol: string): boolean =>
     peek().kind === "symbol" && peek().text === symbol && tokens.pop() !== undefined;
+  // Not a keyword, since the standard lets a member or an enumerator have that name.
+  const isAtMatch = (): boolean => peek().kind === "word" && peek().text.toUpperCase() === "MATCH";
   const expect = (symbol: string): void => {
     if (!accept(symbol)) throw unexpected(symbol);
   };
@@ -96,13 +98,18 @@ export function parseQuery(expression: string): Query {
       right: operand(),
     });
     if (accept("NOT")) {
-      if (peek().text !== "BETWEEN" && peek().text !== "LIKE") throw unexpected("BETWEEN or LIKE");
+      if (peek().text !== "BETWEEN" && peek().text !== "LIKE" && !isAtMatch())
+        throw unexpected("BETWEEN, LIKE or MATCH");
       return { kind: "NOT", part: predicate(left) };
     }
     if (accept("BETWEEN")) {
       const low = comparison(">=");
       expect("AND");
       return { kind: "AND", parts: [low, comparison("<=")] };
+    }
+    if (isAtMatch()) {
+      tokens.pop();
+      return comparison("MATCH");
     }
     const operator = OPERATORS.find(accept);
     if (operator === undefined) throw unexpected("a comparison");
