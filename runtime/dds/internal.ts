@@ -19,6 +19,8 @@ export type { ParticipantData } from "../rtps/discovery/participant-data.js";
 export { fromHex, type GuidPrefix, prefixOf, toHex } from "../rtps/guid.js";
 export type { Role } from "../rtps/qos.js";
 export { libc } from "../transport/native/libc.js";
+/** @internal Its declaration would make users need Node's types. */
+export { setImmediate } from "../transport/real-time.js";
 export { vendorOf } from "../vendors/vendor-of.js";
 export { Condition } from "./conditions.js";
 export { SHARED_MEMORY } from "./endpoint.js";

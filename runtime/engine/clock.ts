@@ -1,4 +1,4 @@
-import { performance as nodePerformance } from "node:perf_hooks";
+import { clearTimeout, performance, setImmediate, setTimeout, wallTime } from "../transport/real-time.js";
 
 /** Runs something after a delay, and returns the way to call it off. */
 export type Timer = (delay: number, run: () => void) => () => void;
@@ -21,14 +21,13 @@ const LONGEST_TIMEOUT = 2 ** 31 - 1;
 /** `Date.now` counts whole milliseconds, so only a larger difference means that the system's time was set. */
 const LARGEST_DRIFT_MS = 5;
 
-const { performance } = globalThis;
 let epoch = performance.timeOrigin;
 
 export const SYSTEM_CLOCK: Clock = {
   now: () => performance.now(),
-  idleTime: () => nodePerformance.nodeTiming.idleTime,
+  idleTime: () => performance.nodeTiming.idleTime,
   epoch(): number {
-    const [before, wall, after] = [performance.now(), Date.now(), performance.now()];
+    const [before, wall, after] = [performance.now(), wallTime(), performance.now()];
     if (after - before < 1 && Math.abs(wall - after - epoch) > LARGEST_DRIFT_MS) epoch = wall - after;
     return epoch;
   },

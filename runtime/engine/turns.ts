@@ -1,5 +1,6 @@
 import type { Protocol } from "../rtps/protocol.js";
 import { Alarm, type Schedule } from "../rtps/schedule.js";
+import { nextTick } from "../transport/real-time.js";
 import { CallbackGate } from "./callback-gate.js";
 import type { Clock, Timer } from "./clock.js";
 
@@ -119,7 +120,7 @@ export class Turns {
     if (this.isEnding) return;
     this.isEnding = true;
     // A tick, unlike a microtask, waits until a chain of promises has run out.
-    process.nextTick(this.end);
+    nextTick(this.end);
   }
 
   private readonly end = (): void => {

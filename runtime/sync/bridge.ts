@@ -1,6 +1,13 @@
 import type { TypeSupport } from "../cdr/index.js";
 import { ContentFilteredTopic, DdsError, type ReturnCode } from "../dds/index.js";
-import { checkListener, Condition, Entity, LISTENER_METHODS, messageOf } from "../dds/internal.js";
+import {
+  checkListener,
+  Condition,
+  Entity,
+  LISTENER_METHODS,
+  messageOf,
+  setImmediate,
+} from "../dds/internal.js";
 import { type Callback, isToken, KEEP, ROOT, type Token, transform } from "./messages.js";
 import { EngineThread } from "./thread.js";
 

@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import { detach } from "./native/detach.js";
 import { type Libc, libc } from "./native/libc.js";
+import { wallTime } from "./real-time.js";
 import { TransportSetupError } from "./transport.js";
 
 /** Where Linux keeps POSIX shared memory. */
@@ -49,7 +50,7 @@ export function sweepSegments(): void {
     .filter((name) => NAME.test(name))
     .map((name) => `${FOLDER}/${name}`)) {
     withSegment(file, (fd, { size, mtimeMs }) => {
-      if ((size > 0 || Date.now() - mtimeMs > ABANDONED_AFTER_MS) && !isHeld(fd))
+      if ((size > 0 || wallTime() - mtimeMs > ABANDONED_AFTER_MS) && !isHeld(fd))
         fs.rmSync(file, { force: true });
     });
   }

@@ -4,6 +4,7 @@ import fs from "node:fs";
 import os from "node:os";
 import { freeMemory } from "./free-memory.js";
 import { type IpStack, type Socket, succeeds } from "./ip-stack.js";
+import { clearInterval, nextTick, setInterval } from "./real-time.js";
 import type { Interface } from "./udp-addresses.js";
 
 /** Asked for; the system may give less. */
@@ -18,6 +19,12 @@ type Lookup = NonNullable<dgram.SocketOptions["lookup"]>;
 const atOnce: Lookup = (address, _options, callback) => callback(null, address, 4);
 
 const nothing = (): void => {};
+
+/** The port is free when Node's `close` returns. Its callback only waits for `process.nextTick`, which a test may have faked. */
+function close(socket: dgram.Socket, done: () => void): void {
+  socket.close();
+  nextTick(done);
+}
 
 function wrap(socket: dgram.Socket): Socket {
   BUFFER_SIZES.some((size) => succeeds(() => socket.setRecvBufferSize(size)));
@@ -35,7 +42,7 @@ function wrap(socket: dgram.Socket): Socket {
         if (!receive(datagram, address)) freeMemory(datagram);
       });
     },
-    close: () => new Promise((resolve) => socket.close(resolve)),
+    close: () => new Promise((resolve) => close(socket, resolve)),
   };
 }
 
@@ -84,7 +91,7 @@ export const SYSTEM_STACK: IpStack = {
     // Windows cannot bind to a group.
     const own = isShared && process.platform === "win32" ? "0.0.0.0" : address;
     return new Promise((resolve, reject) => {
-      socket.once("error", (error) => socket.close(() => reject(error)));
+      socket.once("error", (error) => close(socket, () => reject(error)));
       socket.bind({ address: own, port, exclusive: true }, () =>
         resolve(wrap(socket.removeAllListeners("error"))),
       );

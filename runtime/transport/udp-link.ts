@@ -1,5 +1,6 @@
 import type { Locator, Route } from "../rtps/network.js";
 import { type IpStack, type Socket, succeeds } from "./ip-stack.js";
+import { sleep } from "./real-time.js";
 import { type Link, type TransportHost, TransportSetupError } from "./transport.js";
 import {
   DISCOVERY_GROUP,
@@ -141,7 +142,7 @@ export class UdpLink implements Link {
     this.isOpen = false;
     this.stopWatching();
     for (let waited = 0; this.socket.getSendQueueCount() > 0 && waited < LONGEST_DRAIN_MS; waited += 5) {
-      await new Promise((resolve) => setTimeout(resolve, 5));
+      await sleep(5);
     }
     await Promise.all([this.socket.close(), this.groupSocket?.close()]);
   }

@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
+import { wallTime } from "./real-time.js";
 import { TransportSetupError } from "./transport.js";
 
 export const AF_UNIX = 1;
@@ -59,7 +60,7 @@ export function directoryNamespace(given: string, allowShared: boolean): Namespa
     remove(address, age): void {
       try {
         const stats = fs.lstatSync(nameOf(address));
-        if (stats.isSocket() && (age === 0 || Date.now() - stats.mtimeMs >= age))
+        if (stats.isSocket() && (age === 0 || wallTime() - stats.mtimeMs >= age))
           fs.unlinkSync(nameOf(address));
       } catch {
         // It has gone already, or is another user's.

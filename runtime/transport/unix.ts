@@ -1,6 +1,6 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { type Locator, type Route, uniformSizes } from "../rtps/network.js";
 import { type Libc, libc, type Poll } from "./native/libc.js";
+import { sleep, wallTime } from "./real-time.js";
 import { type Link, type Transport, type TransportHost, TransportSetupError } from "./transport.js";
 import { ABSTRACT_NAMESPACE, directoryNamespace, type Namespace } from "./unix-addresses.js";
 import { openSocket, UnixConnection } from "./unix-connection.js";
@@ -70,7 +70,7 @@ class UnixLink implements Link {
   private readonly poll: Poll;
   private readonly connections = new Map<string, UnixConnection>();
   private readonly scratch = Buffer.alloc(LARGEST_RECEIVED);
-  private now = Date.now();
+  private now = wallTime();
   private isOpen = true;
 
   constructor(options: UnixOptions, host: TransportHost) {
@@ -85,7 +85,7 @@ class UnixLink implements Link {
 
   announce(datagramWith: (returnLocators: readonly Locator[]) => Uint8Array): void {
     const datagram = datagramWith(this.unicastLocators);
-    this.now = Date.now();
+    this.now = wallTime();
     for (const [address, connection] of this.connections) {
       if (this.now - connection.lastUsed > IDLE_MS && this.connections.delete(address)) connection.close();
     }
