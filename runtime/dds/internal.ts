@@ -25,3 +25,4 @@ export { vendorOf } from "../vendors/vendor-of.js";
 export { Condition } from "./conditions.js";
 export { SHARED_MEMORY } from "./endpoint.js";
 export { Entity } from "./entity.js";
+export { findSimulated } from "./simulated-transport.js";

@@ -15,10 +15,11 @@ import {
   overlay,
   type Rule,
 } from "../engine/checks.js";
-import { type Clock, SYSTEM_CLOCK } from "../engine/clock.js";
+import { SYSTEM_CLOCK } from "../engine/clock.js";
 import { Engine } from "../engine/engine.js";
 import { asDdsError, DdsError } from "../engine/error.js";
 import type { DomainParticipantListener } from "./listeners.js";
+import { findSimulated } from "./simulated-transport.js";
 import { checkListener } from "../engine/statuses.js";
 
 export interface ParticipantQos {
@@ -39,8 +40,6 @@ export interface ParticipantOptions extends UdpOptions {
   readonly routeUnknownWriters?: boolean | undefined;
   /** In place of UDP. Where a peer can be reached through several, the first is used. */
   readonly transports?: readonly Transport[] | undefined;
-  /** @internal */
-  readonly clock?: Clock | undefined;
 }
 
 const MEBIBYTE = 1024 * 1024;
@@ -84,20 +83,13 @@ const RULES: Readonly<Record<keyof ParticipantOptions, Rule>> = {
       value.length > 0 &&
       value.every((one?: Transport) => typeof one?.open === "function"),
   ],
-  clock: OBJECT,
 };
 
 /** Checks the options, opens the transports, and starts to announce the participant. */
 export async function startEngine(options: ParticipantOptions): Promise<Engine> {
   checkSettings(options, RULES, "options");
   if (options.listener !== undefined) checkListener(options.listener);
-  const {
-    domainId = 0,
-    name = "",
-    leaseDuration = 20_000,
-    clock = SYSTEM_CLOCK,
-    routeUnknownWriters = false,
-  } = options;
+  const { domainId = 0, name = "", leaseDuration = 20_000, routeUnknownWriters = false } = options;
   const limits = overlay(DEFAULT_LIMITS, options.limits);
   if (2 * limits.maxSampleSize > limits.maxReassemblyBytes) {
     throw new DdsError(
@@ -108,6 +100,11 @@ export async function startEngine(options: ParticipantOptions): Promise<Engine> 
   const misplaced = (Object.keys(UDP_RULES) as (keyof UdpOptions)[]).find(
     (option) => options.transports && options[option] !== undefined,
   );
+  const simulated = findSimulated(options.transports);
+  if (simulated !== undefined && options.transports?.length !== 1)
+    throw new DdsError("BAD_PARAMETER", "a test network's transport must be the only one in `transports`");
+  if (simulated !== undefined && misplaced !== undefined)
+    throw new DdsError("BAD_PARAMETER", `a participant on a test network takes no \`${misplaced}\``);
   if (misplaced !== undefined)
     throw new DdsError("BAD_PARAMETER", `with \`transports\`, give \`${misplaced}\` to udpTransport()`);
   // The first two bytes are the vendor's id.
@@ -136,5 +133,6 @@ export async function startEngine(options: ParticipantOptions): Promise<Engine> 
     leaseDuration,
     userData: Uint8Array.from(options.qos?.userData ?? NO_BYTES),
   };
+  const clock = simulated?.clock ?? SYSTEM_CLOCK;
   return (engine = new Engine(joinLinks(links), { prefix, identity, limits, clock, routeUnknownWriters }));
 }

@@ -32,6 +32,7 @@ import {
 } from "./participant-options.js";
 import { Publisher } from "./publisher.js";
 import type { DataReader } from "./data-reader.js";
+import { findSimulated } from "./simulated-transport.js";
 import { Subscriber } from "./subscriber.js";
 import { checkTopic, ContentFilteredTopic, Topic, type TopicOptions } from "./topic.js";
 import type { DataWriter } from "./data-writer.js";
@@ -45,7 +46,9 @@ export class DomainParticipant extends Entity<DomainParticipantListener> {
   private readonly topics = new Map<string, Topic>();
 
   static async create(options: ParticipantOptions = {}): Promise<DomainParticipant> {
-    return new DomainParticipant(await startEngine(options), options);
+    const participant = new DomainParticipant(await startEngine(options), options);
+    findSimulated(options.transports)?.adopt(participant);
+    return participant;
   }
 
   private constructor(engine: Engine, options: ParticipantOptions) {

@@ -1,6 +1,7 @@
 import type { TypeSupport } from "../cdr/index.js";
 import type * as dds from "../dds/index.js";
-import { checkCreated, checking, libc } from "../dds/internal.js";
+import { DdsError } from "../dds/index.js";
+import { checkCreated, checking, findSimulated, libc } from "../dds/internal.js";
 import { bridge, Remote } from "./bridge.js";
 import type { DataReader, DataWriter } from "./endpoints.js";
 import { Entity } from "./entity.js";
@@ -140,6 +141,11 @@ export class DomainParticipant extends Entity<listeners.DomainParticipantListene
   }
 
   static create(options: ParticipantOptions = {}): DomainParticipant {
+    if (Array.isArray(options.transports) && findSimulated(options.transports) !== undefined)
+      throw new DdsError(
+        "BAD_PARAMETER",
+        "the blocking API cannot use a test network, since it runs in another thread",
+      );
     // Unless this thread loads koffi first, a worker that ends while it polls crashes the process.
     if (
       Array.isArray(options.transports) &&
