@@ -1,5 +1,5 @@
 import { checkValue, oneOf } from "../engine/checks.js";
-import { SYSTEM_CLOCK } from "../engine/clock.js";
+import { type Clock, SYSTEM_CLOCK } from "../engine/clock.js";
 import type { Entity } from "./entity.js";
 import { STATUS_KINDS, type StatusKind } from "../engine/statuses.js";
 import { DdsError } from "../engine/error.js";
@@ -9,10 +9,13 @@ import { Notifier, type WaitOptions } from "../engine/waiting.js";
 export abstract class Condition {
   /** @internal Notifies whenever the trigger value may have become true. */
   readonly changes: Notifier;
+  /** @internal That of its entity, if it has one. */
+  readonly clock: Clock | undefined;
 
   /** @internal */
-  constructor(changes: Notifier) {
+  constructor(changes: Notifier, clock?: Clock) {
     this.changes = changes;
+    this.clock = clock;
   }
 
   abstract getTriggerValue(): boolean;
@@ -43,7 +46,7 @@ export class StatusCondition extends Condition {
 
   /** @internal */
   constructor(entity: Entity<object>) {
-    super(entity.local.changes);
+    super(entity.local.changes, entity.local.engine.turns.clock);
     this.entity = entity;
   }
 
@@ -106,8 +109,10 @@ export class WaitSet {
       if (ended === undefined) return undefined;
       throw new DdsError("ALREADY_DELETED", `${ended.changes.closedEntity} is closed`);
     };
+    // Not a participant's own timer, which stops when it closes.
+    const clock = this.getConditions().find((one) => one.clock !== undefined)?.clock ?? SYSTEM_CLOCK;
     try {
-      return await this.changes.until(look, options, SYSTEM_CLOCK.after, () => "a condition");
+      return await this.changes.until(look, options, clock.after, () => "a condition");
     } finally {
       for (const changes of watched) changes.watchers.delete(wake);
     }

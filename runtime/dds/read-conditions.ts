@@ -12,7 +12,7 @@ export class ReadCondition extends Condition {
 
   /** @internal */
   constructor(reader: DataReader, states: StateFilter, query?: Filter) {
-    super(reader.local.changes);
+    super(reader.local.changes, reader.local.engine.turns.clock);
     this.reader = reader;
     this.selection = new Selection(states, query);
   }

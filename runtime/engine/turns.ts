@@ -18,7 +18,7 @@ const DONE: Promise<void> = Promise.resolve();
  */
 export class Turns {
   readonly gate: CallbackGate;
-  private readonly clock: Clock;
+  readonly clock: Clock;
   private readonly protocol: Protocol;
   private readonly schedule: Schedule;
   private callbacks: (() => void)[] = [];

@@ -102,7 +102,7 @@ test("a wait set wakes for status, read and guard conditions", async () => {
   const waitSet = new WaitSet([unread, matched]);
   expect(await waitSet.wait()).toEqual([matched]);
   reader.getSubscriptionMatchedStatus();
-  await expect(waitSet.wait({ timeout: 1 })).rejects.toMatchObject(codeOf("TIMEOUT"));
+  await expect(net.finish(waitSet.wait({ timeout: 1 }))).rejects.toMatchObject(codeOf("TIMEOUT"));
 
   const forData = waitSet.wait();
   await send(1);
