@@ -68,27 +68,30 @@ test("every timer and tick may be faked before the import", async () => {
       vi.useFakeTimers({ now: 0, toFake: ["setTimeout", "clearTimeout", "setInterval", "clearInterval",
         "setImmediate", "clearImmediate", "Date", "performance", "hrtime", "nextTick", "queueMicrotask"] });
       const { DomainParticipant } = await import("idl2ts/dds");
+      const { createTestNetwork } = await import("idl2ts/dds/testing");
       const { Count } = await import("./index.js");
       afterAll(() => void vi.useRealTimers());
 
-      test("on sockets", async () => {
-        const options = { domainId: 94 };
+      test.each(["sockets", "a test network"])("on %s", async (place) => {
+        const network = place === "sockets" ? undefined : createTestNetwork();
+        const finish = (promise) => network?.advanceUntil(promise) ?? promise;
+        const options = { domainId: 94, transports: network && [network.transport] };
         const both = [await DomainParticipant.create(options), await DomainParticipant.create(options)];
         const qos = { reliability: "reliable", history: "all" };
         const writer = both[0].createDataWriter(both[0].createTopic("counts", Count), { qos });
         const reader = both[1].createDataReader(both[1].createTopic("counts", Count), { qos });
-        await writer.waitForReaders();
-        for (let n = 0; n < 1000; n++) await writer.write({ n });
-        await writer.waitForAcknowledgments();
+        await finish(writer.waitForReaders());
+        for (let n = 0; n < 1000; n++) await finish(writer.write({ n }));
+        await finish(writer.waitForAcknowledgments());
         const samples = reader.take();
         expect([samples.length, samples[0].info.sourceTimestamp > 1e12]).toEqual([1000, true]);
-        await expect(writer.waitForReaders({ count: 2, timeout: 5 })).rejects.toThrow("timed out");
-        await Promise.all(both.map((one) => one.close()));
+        await expect(finish(writer.waitForReaders({ count: 2, timeout: 5 }))).rejects.toThrow("timed out");
+        await finish(Promise.all(both.map((one) => one.close())));
       });`,
   });
   const flags = "run --globals --pool=threads --testTimeout=20000 --no-color".split(" ");
   const { exited, output } = start(process.execPath, [`${ROOT}/node_modules/vitest/vitest.mjs`, ...flags], {
     cwd: folder,
   });
-  expect([await exited, output()]).toEqual([0, expect.stringContaining("1 passed")]);
+  expect([await exited, output()]).toEqual([0, expect.stringContaining("2 passed")]);
 });
