@@ -1,4 +1,4 @@
-import { CdrError } from "../cdr/index.js";
+import { CdrError, type Encoding } from "../cdr/index.js";
 import type { EndpointData } from "../rtps/discovery/endpoint-data.js";
 import type { ParticipantData } from "../rtps/discovery/participant-data.js";
 import { TypeLookup } from "../rtps/discovery/type-lookup.js";
@@ -7,19 +7,19 @@ import type { Peer } from "../rtps/peer.js";
 import type { Protocol } from "../rtps/protocol.js";
 import { Alarm } from "../rtps/schedule.js";
 import { vendorOf } from "../vendors/vendor-of.js";
-import { findConflict } from "../xtypes/assignability.js";
+import { compareTypes, type DescribedType } from "../xtypes/assignability.js";
 import { type TypeAndDependencies, TypeInformation } from "../xtypes/generated/index.js";
 import { describeType, type LocalType } from "../xtypes/local-type.js";
-import { hashOf, missingFrom } from "../xtypes/shapes.js";
+import { hashOf, missingFrom, shapeOf } from "../xtypes/shapes.js";
 import type { EventDetails } from "./events.js";
 import type { LocalTopic } from "./local-topic.js";
-import { MATCH, type Verdict } from "./verdict.js";
+import { byRole, MATCH, type Verdict } from "./verdict.js";
 import type { Discovered, Matcher } from "./matcher.js";
 
 /** After this the types are matched by name, until an answer does come. */
 const LOOKUP_MS = 2000;
 
-/** Tells whether the types of a writer and a reader go together: by assignability where both describe theirs, else by name. */
+/** Tells whether the types of a writer and a reader go together: by comparing them where the peer describes its own, else by name. */
 export class TypeMatching {
   private readonly protocol: Protocol;
   private readonly matcher: Matcher;
@@ -45,55 +45,51 @@ export class TypeMatching {
   }
 
   isSafeFor<T, Key>(topic: LocalTopic<T, Key>, peer: ParticipantData): boolean {
-    return vendorOf(peer).takesTypeInformation(localTypeOf(topic));
+    const type = localTypeOf(topic);
+    return type !== undefined && vendorOf(peer).takesTypeInformation(type);
   }
 
   judge<T, Key>(topic: LocalTopic<T, Key>, own: EndpointData, other: Discovered): Verdict {
     const type = localTypeOf(topic);
+    const byName = judgeByName(own, other.data);
+    // A peer that is not told our type goes by the names, whatever we find.
+    const needsName = type?.isLoose !== false || !this.isSafeFor(topic, other.peer.data);
+    if (needsName && byName !== MATCH) return byName;
     const { typeInformation } = other.data;
-    if (
-      type !== undefined &&
-      typeInformation !== undefined &&
-      Buffer.compare(type.information, typeInformation) === 0
-    )
-      return MATCH;
-    const theirs = type && announcedTypeOf(other);
-    const verdict =
-      type !== undefined && theirs !== undefined ? this.compare(type, own, other, theirs) : undefined;
-    if (verdict !== undefined) return verdict;
-    const [writer, reader] = own.role === "writer" ? [own, other.data] : [other.data, own];
-    if (writer.typeName !== reader.typeName)
-      return incompatible(`the reader's is called ${reader.typeName}, but the writer's ${writer.typeName}`);
-    const hasKey = isKeyed(entityOf(writer.guid));
-    return hasKey === isKeyed(entityOf(reader.guid))
-      ? MATCH
-      : incompatible(`only the ${hasKey ? "writer" : "reader"}'s has a key`);
+    if (type === undefined || typeInformation === undefined) return byName;
+    if (Buffer.compare(type.information, typeInformation) === 0) return MATCH;
+    const announced = announcedTypeOf(other);
+    if (announced === undefined) return byName;
+    const theirs = this.learn(other, announced);
+    if (theirs === "awaited") return { kind: "looking-up-type" };
+    if (theirs === undefined) return byName;
+    const root = shapeOf(theirs.id, theirs.library);
+    const isLoose = type.isLoose || ("isLoose" in root && root.isLoose);
+    if (isLoose && byName !== MATCH) return byName;
+    const isStrict = !needsName && vendorOf(other.peer.data).isStrictAboutTypes;
+    const ours = { id: type.complete.root.id, library: this.lookup.own };
+    const [reader, writer] = own.role === "reader" ? [ours, theirs] : [theirs, ours];
+    const { conflict } = compareTypes(reader, writer, {
+      name: own.typeName,
+      encoding: encodingOf(own, other.data),
+      rigour: isLoose ? "layout" : isStrict ? "strict" : "assignable",
+    });
+    return conflict === undefined ? MATCH : incompatible(conflict);
   }
 
   /** Undefined if the other's type cannot be had. */
-  private compare(
-    type: LocalType,
-    own: EndpointData,
-    other: Discovered,
-    announced: TypeAndDependencies,
-  ): Verdict | undefined {
-    const ours = { id: type.complete.root.id, library: this.lookup.own };
+  private learn(other: Discovered, announced: TypeAndDependencies): DescribedType | "awaited" | undefined {
     const theirs = { id: announced.type.id, library: this.lookup.libraryOf(other.peer) };
     const missing = missingFrom(theirs.library, theirs.id);
-    if (missing.length > 0) {
-      const dependencies = announced.dependencies
-        .map(({ id }) => id)
-        .filter((id) => missingFrom(theirs.library, id)[0] === id);
-      return this.lookup.ask(other.peer, [...new Set([...missing, ...dependencies])]) &&
-        this.isWorthWaiting(other)
-        ? { kind: "looking-up-type" }
-        : undefined;
+    if (missing.length === 0) {
+      this.awaited.delete(other.data);
+      return theirs;
     }
-    this.awaited.delete(other.data);
-    const [reader, writer, { qos }] =
-      own.role === "reader" ? [ours, theirs, other.data] : [theirs, ours, own];
-    const conflict = findConflict(reader, writer, qos.dataRepresentation[0] ?? "xcdr2", own.typeName);
-    return conflict === undefined ? MATCH : incompatible(conflict);
+    const dependencies = announced.dependencies
+      .map(({ id }) => id)
+      .filter((id) => missingFrom(theirs.library, id)[0] === id);
+    const isAsked = this.lookup.ask(other.peer, [...new Set([...missing, ...dependencies])]);
+    return isAsked && this.isWorthWaiting(other) ? "awaited" : undefined;
   }
 
   private isWorthWaiting({ peer, data }: Discovered): boolean {
@@ -119,14 +115,28 @@ function incompatible(reason: string): Verdict {
   return { kind: "incompatible-type", reason };
 }
 
+function judgeByName(own: EndpointData, other: EndpointData): Verdict {
+  const [writer, reader] = byRole(own, other);
+  if (writer.typeName !== reader.typeName)
+    return incompatible(`the reader's is called ${reader.typeName}, but the writer's ${writer.typeName}`);
+  const hasKey = isKeyed(entityOf(writer.guid));
+  return hasKey === isKeyed(entityOf(reader.guid))
+    ? MATCH
+    : incompatible(`only the ${hasKey ? "writer" : "reader"}'s has a key`);
+}
+
+function encodingOf(own: EndpointData, other: EndpointData): Encoding {
+  return byRole(own, other)[0].qos.dataRepresentation[0] ?? "xcdr2";
+}
+
 function isPresent(peer: Peer, data: EndpointData): boolean {
   return peer.endpoints.get(entityOf(data.guid)) === data;
 }
 
 function localTypeOf<T, Key>({ options, type }: LocalTopic<T, Key>): LocalType | undefined {
-  return options.typeInformation === false || type.internals.format.dialect === "ros2"
+  return options.typeInformation === false
     ? undefined
-    : describeType(type.descriptor);
+    : describeType(type.descriptor, type.internals.format.dialect);
 }
 
 /** The complete type if there is one, since it has the members' names. What cannot be read is as good as absent. */

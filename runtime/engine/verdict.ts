@@ -11,7 +11,7 @@ export type Verdict =
 
 export const MATCH: Verdict = { kind: "match" };
 
-function byRole(one: EndpointData, other: EndpointData): [writer: EndpointData, reader: EndpointData] {
+export function byRole(one: EndpointData, other: EndpointData): [writer: EndpointData, reader: EndpointData] {
   return one.role === "writer" ? [one, other] : [other, one];
 }
 

@@ -14,13 +14,14 @@ export const CYCLONE: Vendor = {
   },
   offersHistoryToAll: true,
   leavesDisposalToReaders: true,
+  isStrictAboutTypes: true,
 };
 
 /** Up to 0.10, whose keys and type objects differ from the standard's. */
 export const OLD_CYCLONE: Vendor = {
   ...CYCLONE,
   usesFlatKeys: true,
-  takesTypeInformation: (type) => type?.suitsOldCyclone === true,
+  takesTypeInformation: (type) => !type.isLoose && type.suitsOldCyclone,
 };
 
 /** Its versions are told apart by that of RTPS. */

@@ -4,4 +4,5 @@ import { STANDARD, type Vendor } from "./vendor.js";
 export const IDL2TS: Vendor = {
   ...STANDARD,
   traits: { ...STANDARD.traits, isNative: true, echoesOnAnyPort: true },
+  takesTypeInformation: () => true,
 };

@@ -21,8 +21,10 @@ export interface Vendor {
   readonly leavesDisposalToReaders: boolean;
   /** Its ROS middleware names a request beside the payload, and not in front of it. */
   readonly relatesRepliesInline: boolean;
+  /** It refuses some pairs of types whose samples could be read. */
+  readonly isStrictAboutTypes: boolean;
   /** False where our description of a type could make it refuse a pair that works. */
-  takesTypeInformation(type: LocalType | undefined): boolean;
+  takesTypeInformation(type: LocalType): boolean;
 }
 
 /** Any vendor that has no file here. */
@@ -36,5 +38,6 @@ export const STANDARD: Vendor = {
   offersHistoryToAll: false,
   leavesDisposalToReaders: false,
   relatesRepliesInline: false,
-  takesTypeInformation: () => true,
+  isStrictAboutTypes: false,
+  takesTypeInformation: (type) => !type.isLoose,
 };

@@ -30,6 +30,8 @@ export const EXTENSIBILITY_FLAGS: Readonly<Record<Extensibility, number>> = {
   mutable: 0x04,
 };
 export const TYPE_FLAG = { nested: 0x08, autoIdHash: 0x10 } as const;
+/** Our own, on the outermost of a type that matches by name and layout. Only idl2ts peers see it. */
+export const LOOSE_FLAG = 0x8000;
 
 export const TRY_CONSTRUCT_FLAGS = { discard: 0x01, "use-default": 0x02, trim: 0x03 } as const;
 export const MEMBER_FLAG = {

@@ -1,6 +1,13 @@
 import type { Extensibility } from "../cdr/index.js";
 import type { TypeId, TypeObject } from "./generated/index.js";
-import { EXTENSIBILITY_FLAGS, MEMBER_FLAG, NO_TYPE, PRIMITIVE_KINDS, STRING_KINDS } from "./kinds.js";
+import {
+  EXTENSIBILITY_FLAGS,
+  LOOSE_FLAG,
+  MEMBER_FLAG,
+  NO_TYPE,
+  PRIMITIVE_KINDS,
+  STRING_KINDS,
+} from "./kinds.js";
 import { nameHashOf } from "./type-objects.js";
 
 export interface Named {
@@ -22,16 +29,25 @@ export interface ShapeMember extends Named {
 /** What assignability needs of a type, alike from a minimal and from a complete TypeObject. Aliases are looked through. */
 export type Shape =
   | { readonly kind: "unknown" }
-  | { readonly kind: "simple"; readonly name: string }
-  | { readonly kind: "collection"; readonly name: string; readonly parts: readonly TypeId[] }
+  | { readonly kind: "simple"; readonly name: string; readonly bound?: number }
+  | {
+      readonly kind: "collection";
+      readonly name: string;
+      readonly parts: readonly TypeId[];
+      readonly bound?: number;
+    }
   | {
       readonly kind: "enum";
+      readonly extensibility: Extensibility;
       readonly bytes: number;
       readonly enumerators: readonly (Named & { value: number })[];
     }
   | {
       readonly kind: "struct" | "union";
       readonly extensibility: Extensibility;
+      /** Its scoped name, which only a complete TypeObject has. */
+      readonly declared: string | undefined;
+      readonly isLoose: boolean;
       readonly selector?: TypeId;
       readonly members: readonly ShapeMember[];
     };
@@ -52,6 +68,11 @@ export function hashOf(id: TypeId): string | undefined {
 
 function bytesFor(bits: number): number {
   return [1, 2, 4].find((bytes) => bits <= 8 * bytes) ?? 8;
+}
+
+function extensibilityOf(flags: number): Extensibility {
+  if (flags & EXTENSIBILITY_FLAGS.mutable) return "mutable";
+  return flags & EXTENSIBILITY_FLAGS.final ? "final" : "appendable";
 }
 
 function namedBy(notes: { name: string } | { name_hash: Uint8Array }): Named {
@@ -76,7 +97,11 @@ export function shapeOf(id: TypeId, library: TypeLibrary, depth = 0): Shape {
       };
     case "small_string":
     case "large_string":
-      return { kind: "simple", name: (id.discriminator ?? 0) < STRING_KINDS.wstring ? "string" : "wstring" };
+      return {
+        kind: "simple",
+        name: (id.discriminator ?? 0) < STRING_KINDS.wstring ? "string" : "wstring",
+        bound: id.value,
+      };
     case "small_array":
     case "large_array":
       return arrayShape([...id.value.dimensions], id.value.element, library, depth);
@@ -89,6 +114,7 @@ export function shapeOf(id: TypeId, library: TypeLibrary, depth = 0): Shape {
         kind: "collection",
         name: id.case.endsWith("map") ? "map" : "sequence",
         parts: elementsOf(id),
+        bound: id.value.bound,
       };
   }
 }
@@ -121,16 +147,20 @@ function definedShape(object: TypeObject | undefined, library: TypeLibrary, dept
         ...namedBy(notes),
         value: common.value,
       }));
-      return { kind: "enum", bytes: bytesFor(definition.value.header.bits), enumerators };
+      return {
+        kind: "enum",
+        extensibility: extensibilityOf(definition.value.flags),
+        bytes: bytesFor(definition.value.header.bits),
+        enumerators,
+      };
     }
   }
-  const { flags } = definition.value;
-  const extensibility =
-    flags & EXTENSIBILITY_FLAGS.mutable
-      ? "mutable"
-      : flags & EXTENSIBILITY_FLAGS.final
-        ? "final"
-        : "appendable";
+  const { flags, header } = definition.value;
+  const common = {
+    extensibility: extensibilityOf(flags),
+    declared: "name" in header.notes ? header.notes.name : undefined,
+    isLoose: (flags & LOOSE_FLAG) !== 0,
+  };
   const members = definition.value.members.map((member): ShapeMember => ({
     ...namedBy(member.notes),
     id: member.id,
@@ -144,12 +174,12 @@ function definedShape(object: TypeObject | undefined, library: TypeLibrary, dept
     ],
   }));
   if (definition.case === "as_union")
-    return { kind: "union", extensibility, selector: definition.value.selector.type, members };
+    return { kind: "union", ...common, selector: definition.value.selector.type, members };
   const { base } = definition.value.header;
-  if (base.discriminator === NO_TYPE) return { kind: "struct", extensibility, members };
+  if (base.discriminator === NO_TYPE) return { kind: "struct", ...common, members };
   const inherited = shapeOf(base, library, depth);
   const isSane = inherited.kind === "struct" && inherited.members.length < MOST_MEMBERS;
-  return isSane ? { kind: "struct", extensibility, members: [...inherited.members, ...members] } : UNKNOWN;
+  return isSane ? { kind: "struct", ...common, members: [...inherited.members, ...members] } : UNKNOWN;
 }
 
 /** The hashed types that `root` needs, directly or not, and that the library lacks. */

@@ -24,6 +24,7 @@ import {
 import {
   EITHER_EQUIVALENCE,
   EXTENSIBILITY_FLAGS,
+  LOOSE_FLAG,
   MEMBER_FLAG,
   NO_TYPE,
   PRIMITIVE_KINDS,
@@ -37,7 +38,7 @@ export interface HashedType extends SizedTypeId {
   readonly object: TypeObject;
 }
 
-/** The type is recursive, or holds a fixed-point number. */
+/** The type is recursive, or holds a fixed-point number, and is not described loosely. */
 export class Indescribable extends Error {}
 
 export function nameHashOf(name: string): Uint8Array {
@@ -49,6 +50,11 @@ function md5(data: Uint8Array | string): Uint8Array {
 }
 
 const plain = (kind: number): TypeId => ({ case: undefined, discriminator: kind, value: undefined });
+/** Stands for a part that has no description, and so is not compared. */
+const UNDESCRIBED: TypeId = {
+  case: "ring_member",
+  value: { equivalence: EITHER_EQUIVALENCE, hash: new Uint8Array(14), size: 0, index: 0 },
+};
 const tryConstructFlags = (tryConstruct: TryConstruct | undefined): number =>
   TRY_CONSTRUCT_FLAGS[tryConstruct ?? "discard"];
 
@@ -80,10 +86,12 @@ export class TypeObjects {
   private readonly byName = new Map<string, HashedType | undefined>();
   private readonly descriptor: TypeDescriptor;
   private readonly equivalence: number;
+  private readonly isLoose: boolean;
   /** A pragma that names a member inside a member makes it a key of the inner type too. */
   private readonly keyedByPath = new Set<MemberDescriptor>();
 
-  constructor(descriptor: TypeDescriptor, kind: "minimal" | "complete") {
+  constructor(descriptor: TypeDescriptor, kind: "minimal" | "complete", isLoose = false) {
+    this.isLoose = isLoose;
     this.descriptor = descriptor;
     this.equivalence = kind === "minimal" ? MINIMAL_KIND : COMPLETE_KIND;
     for (const path of (descriptor.kind === "struct" && descriptor.keyPaths) || [])
@@ -116,9 +124,10 @@ export class TypeObjects {
   private named(name: string): HashedType {
     const known = this.byName.get(name);
     if (known !== undefined) return known;
-    if (this.byName.has(name)) throw new Indescribable(`${name} is recursive`);
     this.byName.set(name, undefined);
     const value = this.define(declarationOf(this.descriptor, name));
+    if (this.isLoose && name === this.descriptor.name && value.value !== undefined)
+      value.value.flags |= LOOSE_FLAG;
     const object = {
       case: this.equivalence === MINIMAL_KIND ? "as_minimal" : "as_complete",
       value,
@@ -131,6 +140,16 @@ export class TypeObjects {
     return hashed;
   }
 
+  private idOf(name: string): TypeId {
+    const isUnfinished = this.byName.has(name) && this.byName.get(name) === undefined;
+    return isUnfinished ? this.undescribed(`${name} is recursive`) : this.named(name).id;
+  }
+
+  private undescribed(reason: string): TypeId {
+    if (!this.isLoose) throw new Indescribable(reason);
+    return UNDESCRIBED;
+  }
+
   private define(declaration: DeclarationDescriptor): Definition {
     const notes = { name: declaration.name };
     const header = { notes };
@@ -141,7 +160,7 @@ export class TypeObjects {
           value: { flags: 0, header, body: { flags: 0, type: this.identify(declaration.type), notes: {} } },
         };
       case "struct": {
-        const base = declaration.base === undefined ? plain(NO_TYPE) : this.named(declaration.base).id;
+        const base = declaration.base === undefined ? plain(NO_TYPE) : this.idOf(declaration.base);
         const members = declaration.members
           .filter(({ nonSerialized }) => !nonSerialized)
           .map((member) => this.member(this.keyedByPath.has(member) ? { ...member, key: true } : member));
@@ -254,9 +273,9 @@ export class TypeObjects {
     const bound = "bound" in type ? (type.bound ?? 0) : 0;
     switch (type.kind) {
       case "named":
-        return this.named(type.name).id;
+        return this.idOf(type.name);
       case "fixed":
-        throw new Indescribable("XTypes has no fixed-point type");
+        return this.undescribed("XTypes has no fixed-point type");
       case "string":
       case "wstring":
         return {
