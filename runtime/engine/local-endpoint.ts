@@ -121,10 +121,7 @@ export abstract class LocalEndpoint<T, Key> extends LocalEntity {
   }
 
   consider(other: Discovered): void {
-    this.decide(
-      other,
-      judge(this.data, other.data, () => this.engine.types.judge(this.topic, this.data, other)),
-    );
+    this.decide(other, this.judge(other));
   }
 
   adopt(other: Discovered): void {
@@ -137,7 +134,7 @@ export abstract class LocalEndpoint<T, Key> extends LocalEntity {
     if (wasMatched) this.unmatch(guid);
   }
 
-  protected abstract attach(other: Discovered): void;
+  protected abstract attach(other: Discovered, finals: readonly string[]): void;
   /** A matched counterpart has changed its policies. */
   protected abstract update(other: Discovered): void;
   protected abstract detach(guid: Guid): void;
@@ -146,6 +143,10 @@ export abstract class LocalEndpoint<T, Key> extends LocalEntity {
   protected abstract hasAnswered(guid: Guid): boolean | undefined;
   /** The rest of a sentence on a matched counterpart. */
   protected abstract remarkOn(other: Discovered): string;
+
+  protected judge(other: Discovered): Verdict {
+    return judge(this.data, other.data, () => this.engine.types.judge(this.topic, this.data, other));
+  }
 
   /** For what may fail in a subclass's constructor. */
   protected acquire<Resource>(make: () => Resource): Resource {
@@ -214,7 +215,7 @@ export abstract class LocalEndpoint<T, Key> extends LocalEntity {
     if (before?.kind === "match") this.unmatch(guid);
     if (verdict.kind === "looking-up-type") return;
     if (verdict.kind === "match") {
-      this.attach(other);
+      this.attach(other, verdict.finals ?? []);
       this.countMatch(guid, 1);
     } else if (verdict.kind === "incompatible-qos") {
       this.raise(BY_ROLE[this.role].incompatible, (status: IncompatibleQosStatus) => {
@@ -223,7 +224,8 @@ export abstract class LocalEndpoint<T, Key> extends LocalEntity {
         for (const policy of verdict.policies) status.policies[policy] = (status.policies[policy] ?? 0) + 1;
       });
     } else if (verdict.kind === "incompatible-type") this.topic.raise("inconsistentTopic", tally);
-    this.engine.emit({ ...verdict, topicName: this.topicName, local: this.guid, remote: guid });
+    const details = verdict.kind === "match" ? { kind: verdict.kind } : verdict;
+    this.engine.emit({ ...details, topicName: this.topicName, local: this.guid, remote: guid });
   }
 
   private unmatch(guid: Guid): void {

@@ -1,4 +1,4 @@
-import { CdrError, type Encoding } from "../cdr/index.js";
+import { CdrError, type Encoding, type Extensibility } from "../cdr/index.js";
 import type { EndpointData } from "../rtps/discovery/endpoint-data.js";
 import type { ParticipantData } from "../rtps/discovery/participant-data.js";
 import { TypeLookup } from "../rtps/discovery/type-lookup.js";
@@ -8,6 +8,7 @@ import type { Protocol } from "../rtps/protocol.js";
 import { Alarm } from "../rtps/schedule.js";
 import { vendorOf } from "../vendors/vendor-of.js";
 import { compareTypes, type DescribedType } from "../xtypes/assignability.js";
+import { assumedAppendable, isHashOfFinalForm } from "../xtypes/final-form.js";
 import { type TypeAndDependencies, TypeInformation } from "../xtypes/generated/index.js";
 import { describeType, type LocalType } from "../xtypes/local-type.js";
 import { hashOf, missingFrom, shapeOf } from "../xtypes/shapes.js";
@@ -56,25 +57,38 @@ export class TypeMatching {
     const needsName = type?.isLoose !== false || !this.isSafeFor(topic, other.peer.data);
     if (needsName && byName !== MATCH) return byName;
     const { typeInformation } = other.data;
-    if (type === undefined || typeInformation === undefined) return byName;
-    if (Buffer.compare(type.information, typeInformation) === 0) return MATCH;
-    const announced = announcedTypeOf(other);
-    if (announced === undefined) return byName;
-    const theirs = this.learn(other, announced);
+    if (type && typeInformation && Buffer.compare(type.information, typeInformation) === 0) return MATCH;
+    const { descriptor } = topic.type;
+    const vendor = vendorOf(other.peer.data);
+    const encoding = encodingOf(own, other.data);
+    // Two idl2ts peers would each adapt to the other.
+    const adaptable = encoding === "xcdr2" && !vendor.traits.isNative ? assumedAppendable(descriptor) : [];
+    const information = announcedTypeOf(other);
+    const minimalHash = information && hashOf(information.minimal.type.id);
+    if (needsName && minimalHash && vendor.unstated === "final" && isHashOfFinalForm(descriptor, minimalHash))
+      return matching(adaptable);
+    // The complete type has the members' names.
+    const announced = [information?.complete, information?.minimal].find((one) => one && hashOf(one.type.id));
+    if (announced === undefined)
+      return byName === MATCH && vendor.unstated === "final" ? matching(adaptable) : byName;
+    const theirs = type && this.learn(other, announced);
     if (theirs === "awaited") return { kind: "looking-up-type" };
-    if (theirs === undefined) return byName;
+    if (type === undefined || theirs === undefined) return byName;
     const root = shapeOf(theirs.id, theirs.library);
     const isLoose = type.isLoose || ("isLoose" in root && root.isLoose);
     if (isLoose && byName !== MATCH) return byName;
-    const isStrict = !needsName && vendorOf(other.peer.data).isStrictAboutTypes;
+    const isStrict = !needsName && vendor.isStrictAboutTypes;
     const ours = { id: type.complete.root.id, library: this.lookup.own };
     const [reader, writer] = own.role === "reader" ? [ours, theirs] : [theirs, ours];
-    const { conflict } = compareTypes(reader, writer, {
+    const { conflict, counterparts } = compareTypes(reader, writer, {
       name: own.typeName,
-      encoding: encodingOf(own, other.data),
+      encoding,
+      adaptable: { side: own.role, names: new Set(adaptable) },
       rigour: isLoose ? "layout" : isStrict ? "strict" : "assignable",
     });
-    return conflict === undefined ? MATCH : incompatible(conflict);
+    if (conflict !== undefined) return incompatible(conflict);
+    const inPeer = (name: string): Extensibility => counterparts.get(name) ?? vendor.unstated;
+    return matching(adaptable.filter((name) => inPeer(name) === "final"));
   }
 
   /** Undefined if the other's type cannot be had. */
@@ -111,6 +125,10 @@ export class TypeMatching {
   }
 }
 
+function matching(finals: readonly string[]): Verdict {
+  return finals.length === 0 ? MATCH : { kind: "match", finals };
+}
+
 function incompatible(reason: string): Verdict {
   return { kind: "incompatible-type", reason };
 }
@@ -139,13 +157,10 @@ function localTypeOf<T, Key>({ options, type }: LocalTopic<T, Key>): LocalType |
     : describeType(type.descriptor, type.internals.format.dialect);
 }
 
-/** The complete type if there is one, since it has the members' names. What cannot be read is as good as absent. */
-function announcedTypeOf({ data }: Discovered): TypeAndDependencies | undefined {
+/** What cannot be read is as good as absent. */
+function announcedTypeOf({ data }: Discovered): TypeInformation | undefined {
   try {
-    const information = data.typeInformation && TypeInformation.decode(data.typeInformation, { copy: true });
-    return [information?.complete, information?.minimal].find(
-      (one) => one !== undefined && hashOf(one.type.id) !== undefined,
-    );
+    return data.typeInformation && TypeInformation.decode(data.typeInformation, { copy: true });
   } catch (error) {
     if (error instanceof CdrError) return undefined;
     throw error;

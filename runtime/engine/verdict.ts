@@ -4,7 +4,9 @@ import { incompatiblePolicies, type MatchedPolicy, sharePartition } from "./comp
 
 /** Whether a writer and a reader of one topic are matched, and if not, why. */
 export type Verdict =
-  | { readonly kind: "match" | "other-partition" }
+  /** `finals` are our unannotated types that the other side has as final, if that changes the bytes. */
+  | { readonly kind: "match"; readonly finals?: readonly string[] }
+  | { readonly kind: "other-partition" }
   | { readonly kind: "incompatible-qos"; readonly policies: readonly MatchedPolicy[] }
   | { readonly kind: "incompatible-type"; readonly reason: string }
   | { readonly kind: "looking-up-type" };

@@ -14,6 +14,7 @@ export const CYCLONE: Vendor = {
   },
   offersHistoryToAll: true,
   leavesDisposalToReaders: true,
+  unstated: "final",
   isStrictAboutTypes: true,
 };
 

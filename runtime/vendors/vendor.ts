@@ -21,6 +21,8 @@ export interface Vendor {
   readonly leavesDisposalToReaders: boolean;
   /** Its ROS middleware names a request beside the payload, and not in front of it. */
   readonly relatesRepliesInline: boolean;
+  /** What it takes a struct or union for that states no extensibility. */
+  readonly unstated: "final" | "appendable";
   /** It refuses some pairs of types whose samples could be read. */
   readonly isStrictAboutTypes: boolean;
   /** False where our description of a type could make it refuse a pair that works. */
@@ -38,6 +40,7 @@ export const STANDARD: Vendor = {
   offersHistoryToAll: false,
   leavesDisposalToReaders: false,
   relatesRepliesInline: false,
+  unstated: "appendable",
   isStrictAboutTypes: false,
   takesTypeInformation: (type) => !type.isLoose,
 };

@@ -10,15 +10,9 @@ import { loadGenerated, lookUp, makeProject } from "../support/load.js";
 import { randomIdl } from "../support/random-idl.js";
 import { valuesOf } from "../support/random-values.js";
 import { bytes, hex } from "../support/values.js";
+import { UNSUPPORTED } from "./support.js";
 
 const seed = Number(process.env.SEED ?? 7);
-
-/** What Cyclone DDS 0.10 lacks, or gets wrong. */
-// prettier-ignore
-const UNSUPPORTED = [
-  "map", "bitset", "fixed", "long double", "wchar", "wstring", "mutable unions", "wide discriminators",
-  "negative enumerators", "recursion", "sequence keys", "array keys", "union keys", "optional in keys", "inheritance",
-];
 
 function buildEcho(idl, names) {
   const folder = makeProject({

@@ -18,6 +18,13 @@ export const TYPES = await typesOf(read("plain.idl") + read("extensible.idl"));
 export const QOS = { reliability: "reliable", history: "all", autodisposeUnregisteredInstances: false };
 export const WAIT = { timeout: 20_000 };
 
+/** What Cyclone DDS 0.10 lacks, or gets wrong. */
+// prettier-ignore
+export const UNSUPPORTED = [
+  "map", "bitset", "fixed", "long double", "wchar", "wstring", "mutable unions", "wide discriminators",
+  "negative enumerators", "recursion", "sequence keys", "array keys", "union keys", "optional in keys", "inheritance",
+];
+
 export const until = (look) => expect.poll(look, { ...WAIT, interval: 20 });
 
 export function sampleOf(type, id, n, size = 0) {

@@ -8,7 +8,8 @@ import { DomainParticipant } from "idl2ts/dds";
 import { expect, onTestFinished, test } from "vitest";
 import { typesOf } from "../support/dds.js";
 import { lookUp, makeProject } from "../support/load.js";
-import { startProgram, until, WAIT } from "./support.js";
+import { randomIdl } from "../support/random-idl.js";
+import { startProgram, UNSUPPORTED, until, WAIT } from "./support.js";
 
 let domainId = 60;
 
@@ -98,3 +99,34 @@ test("we match an annotated type exactly where Cyclone does", async () => {
   expect(ours.length).toBeGreaterThan(4);
   await until(() => peer.lines().sort()).toEqual(ours.sort());
 });
+
+test("unannotated types that need XCDR2 go there and back, with their disposals", async () => {
+  const idl = (outer, inner) =>
+    `${inner} struct I { long a; }; ${outer} struct T { @key long id; @optional double d; sequence<I> s; };`;
+  const { ways } = await meetRows([
+    [idl("", "")],
+    [idl("@mutable", "")],
+    [idl("", "@appendable")],
+    [idl("", ""), idl("@appendable", "@appendable")],
+  ]);
+  const sample = { id: 7, d: 2.5, s: [{ a: 3 }, { a: 4 }] };
+  for (const { writer, reader } of ways) {
+    await Promise.all([writer.waitForReaders(WAIT), reader.waitForWriters(WAIT)]);
+    await writer.write(sample);
+    await until(() => reader.read().map(({ data }) => data)).toEqual([sample]);
+    await writer.dispose(sample);
+    await until(() => reader.read().at(-1).info.instanceState).toBe("disposed");
+  }
+});
+
+test.each(fc.sample(randomIdl(30, UNSUPPORTED), { seed: Number(process.env.SEED ?? 7), numRuns: 3 }))(
+  "Cyclone's description of random file %#, with nothing marked final, agrees with ours",
+  async ({ idl, names }) => {
+    const unannotated = idl
+      .replace(/@(final|appendable|mutable) (struct|union)/g, "@topic $&")
+      .replaceAll("@final ", "");
+    const { ways } = await meet(unannotated, unannotated, names);
+    const verdicts = ways.flatMap(({ writer, reader }) => [writer, reader].map(verdictOf));
+    expect(new Set(verdicts), unannotated).toEqual(new Set(["match"]));
+  },
+);

@@ -111,11 +111,11 @@ export class LocalReader<T = unknown, Key = Partial<T>> extends LocalEndpoint<T,
     admission.isResuming = false;
   }
 
-  protected attach(writer: Discovered): void {
+  protected attach(writer: Discovered, finals: readonly string[]): void {
     const { guid } = writer.data;
     const position = this.positions.get(guid);
     const resumeAt = position?.incarnation.hasEnded === false ? position.next : undefined;
-    this.writers.set(guid, new MatchedWriter(this.untyped, writer, resumeAt));
+    this.writers.set(guid, new MatchedWriter(this.untyped, writer, resumeAt, finals));
     this.positions.delete(guid);
   }
 

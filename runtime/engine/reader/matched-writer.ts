@@ -10,9 +10,11 @@ import { SharedSamples } from "../loans/shared-samples.js";
 import { isSlotReference, readSlotReference } from "../loans/slot-reference.js";
 import { tally } from "../statuses.js";
 import { dialectOf, vendorOf } from "../../vendors/vendor-of.js";
+import { type FinalForm, finalFormOf } from "../../xtypes/final-form.js";
 import { SetCollector } from "./coherent-sets.js";
 import type { LocalReader } from "./local-reader.js";
 import { followWriter } from "./follow-writer.js";
+import { fromFinalForm } from "./from-final-form.js";
 
 /** A writer as one reader sees it. */
 export class MatchedWriter implements ChangeSink {
@@ -29,11 +31,17 @@ export class MatchedWriter implements ChangeSink {
   lastFault: string | undefined = undefined;
   private readonly reader: LocalReader;
   private readonly liveliness: LivelinessWatch;
+  private readonly finalForm: FinalForm | undefined;
   private readonly sets: SetCollector | undefined;
   /** What it has sent is taken in whether there is room or not, since it cannot send it again. */
   private isLeaving = false;
 
-  constructor(reader: LocalReader, writer: Discovered, resumeAt: number | undefined) {
+  constructor(
+    reader: LocalReader,
+    writer: Discovered,
+    resumeAt: number | undefined,
+    finals: readonly string[],
+  ) {
     const { engine, topic, qos } = reader;
     this.reader = reader;
     ({ peer: this.peer, data: this.data } = writer);
@@ -41,6 +49,7 @@ export class MatchedWriter implements ChangeSink {
     const dialect = topic.options.dialect ?? dialectOf(this.peer.data, topic.type);
     this.decodeOptions = { dialect, copy: true, ownsInput: false };
     this.decodeOptionsIfOwned = { dialect, copy: true, ownsInput: true };
+    this.finalForm = finals.length > 0 ? finalFormOf(topic.type, finals) : undefined;
     this.liveliness = new LivelinessWatch(engine.protocol, this.peer, this.data.qos.liveliness, () =>
       this.changeLiveliness(),
     );
@@ -58,7 +67,8 @@ export class MatchedWriter implements ChangeSink {
 
   deliver(received: Change): boolean {
     this.liveliness.renew();
-    const change = this.shared === undefined ? received : this.copiedIfNeeded(received);
+    const whole = this.shared === undefined ? received : this.copiedIfNeeded(received);
+    const change = whole && this.inOwnForm(whole);
     if (change === undefined) return true;
     if (this.sets?.collects(change)) return this.sets.collect(change, this.isLeaving);
     return this.reader.admission.admit(this, change, this.isLeaving);
@@ -124,6 +134,16 @@ export class MatchedWriter implements ChangeSink {
       this.refuse(error);
     }
     return undefined;
+  }
+
+  private inOwnForm(change: Change): Change | undefined {
+    if (this.finalForm === undefined) return change;
+    try {
+      return fromFinalForm(change, this.finalForm, this.peer.data, this.decodeOptions);
+    } catch (error) {
+      this.refuse(error);
+      return undefined;
+    }
   }
 
   private changeLiveliness(): void {

@@ -7,6 +7,7 @@ import type { WriteLoan } from "../loans/loans.js";
 import { type EndpointSettings, LocalEndpoint } from "../local-endpoint.js";
 import type { LocalTopic } from "../local-topic.js";
 import type { Discovered } from "../matcher.js";
+import type { Verdict } from "../verdict.js";
 import type { WaitOptions } from "../waiting.js";
 import { IDENTITY, TIMESTAMP, type WriteOptions } from "../write-options.js";
 import { Lender, lendPlainMemory } from "./lender.js";
@@ -117,8 +118,22 @@ export class LocalWriter<T = unknown, Key = Partial<T>> extends LocalEndpoint<T,
     );
   }
 
-  protected attach({ peer, data }: Discovered): void {
+  protected override judge(other: Discovered): Verdict {
+    const verdict = super.judge(other);
+    if (
+      verdict.kind !== "match" ||
+      this.publication.forms.admits(other.peer, other.data.guid, verdict.finals ?? [])
+    )
+      return verdict;
+    return {
+      kind: "incompatible-type",
+      reason: "another reader of its participant has other types as final",
+    };
+  }
+
+  protected attach({ peer, data }: Discovered, finals: readonly string[]): void {
     const { reliability, durability } = data.qos;
+    this.publication.forms.add(peer, data.guid, finals);
     this.lender?.meet(data.guid);
     this.publication.writer.match({
       guid: data.guid,
@@ -135,6 +150,7 @@ export class LocalWriter<T = unknown, Key = Partial<T>> extends LocalEndpoint<T,
 
   protected detach(guid: Guid): void {
     this.publication.writer.unmatch(guid);
+    this.publication.forms.remove(guid);
     this.publication.reviewReaders();
   }
 

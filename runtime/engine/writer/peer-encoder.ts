@@ -2,10 +2,11 @@ import type { EncodeOptions, Init } from "../../cdr/index.js";
 import type { Change, Contents } from "../../rtps/change.js";
 import type { ParticipantData } from "../../rtps/discovery/participant-data.js";
 import { dependsOnDialect } from "../../vendors/fast-dds.js";
-import type { Vendor } from "../../vendors/vendor.js";
 import { dialectOf, vendorOf } from "../../vendors/vendor-of.js";
+import { assumedAppendable, finalFormOf } from "../../xtypes/final-form.js";
 import type { LocalTopic } from "../local-topic.js";
 import { flatKey, usesFlatKeys } from "../../vendors/key-forms.js";
+import type { Form, PeerForms } from "./peer-forms.js";
 import type { WriterInstance } from "./writer-history.js";
 
 type Tailor = NonNullable<Change["tailor"]>;
@@ -14,37 +15,46 @@ type Tailor = NonNullable<Change["tailor"]>;
 export class PeerEncoder<T, Key> {
   private readonly topic: LocalTopic<T, Key>;
   private readonly options: EncodeOptions;
-  private readonly transcodes: boolean;
+  private readonly forms: PeerForms;
+  private readonly hasDialects: boolean;
+  /** Whether there may be a peer for which samples differ from those that were written. */
+  readonly mayBeNeeded: boolean;
 
-  constructor(topic: LocalTopic<T, Key>, options: EncodeOptions) {
+  constructor(topic: LocalTopic<T, Key>, options: EncodeOptions, forms: PeerForms) {
+    const { descriptor, hasKey } = topic.type;
     this.topic = topic;
     this.options = options;
-    this.transcodes = options.dialect === undefined && dependsOnDialect(topic.type.descriptor);
+    this.forms = forms;
+    this.hasDialects = options.dialect === undefined && dependsOnDialect(descriptor);
+    this.mayBeNeeded =
+      topic.options.framing !== undefined ||
+      this.hasDialects ||
+      hasKey ||
+      (options.encoding === "xcdr2" && assumedAppendable(descriptor).length > 0);
   }
 
-  /** Whether samples for this vendor differ from those that were written. */
-  isNeededFor({ dialect, needsKeyHash }: Vendor): boolean {
+  isNeededFor(peer: ParticipantData): boolean {
     return (
       this.topic.options.framing !== undefined ||
-      (dialect !== "xtypes" && this.transcodes) ||
-      (needsKeyHash && this.topic.type.hasKey)
+      this.transcodesFor(peer) ||
+      (vendorOf(peer).needsKeyHash && this.topic.type.hasKey)
     );
   }
 
   forSample(instance: WriterInstance<Key>, change: Change): Tailor {
     // A large sample is asked for once a datagram.
-    let last: { peer: ParticipantData; contents: Contents | undefined } | undefined;
+    let made: Map<string, Contents | undefined> | undefined;
     return (peer) => {
-      if (!this.isNeededFor(vendorOf(peer))) return change;
+      if (!this.isNeededFor(peer)) return change;
       const { framing } = this.topic.options;
-      if (framing === undefined ? last === undefined : last?.peer !== peer) {
-        last = {
-          peer,
-          contents:
-            framing === undefined ? this.inVendorForm(instance, change, peer) : framing.wrap(change, peer),
-        };
+      const { encoding, finals } = this.forms.of(peer);
+      const kind = framing === undefined ? `${peer.vendorId} ${encoding} ${finals.join()}` : peer.guid;
+      made ??= new Map();
+      if (!made.has(kind)) {
+        if (framing !== undefined) made.clear();
+        made.set(kind, framing ? framing.wrap(change, peer) : this.inVendorForm(instance, change, peer));
       }
-      return last?.contents;
+      return made.get(kind);
     };
   }
 
@@ -52,13 +62,16 @@ export class PeerEncoder<T, Key> {
   forKey({ key }: WriterInstance<Key>, change: Change): Tailor {
     return (peer) => {
       const { payload, inlineQos } = change;
+      const { type } = this.topic;
+      const form = this.forms.of(peer);
       if (vendorOf(peer).needsSampleForKey) {
-        const { type } = this.topic;
-        return { payload: type.encode(type.create(key as Init<T>), this.options), isKey: false, inlineQos };
+        const sample = type.encode(type.create(key as Init<T>), this.options);
+        return { payload: this.transcoded(sample, peer), isKey: false, inlineQos };
       }
-      return payload !== undefined && usesFlatKeys(peer, payload)
-        ? { payload: flatKey(this.topic.type, key), isKey: true, inlineQos }
-        : change;
+      if (payload === undefined) return change;
+      if (form.finals.length > 0)
+        return { payload: this.finalKey(payload, peer, form), isKey: true, inlineQos };
+      return usesFlatKeys(peer, payload) ? { payload: flatKey(type, key), isKey: true, inlineQos } : change;
     };
   }
 
@@ -67,18 +80,38 @@ export class PeerEncoder<T, Key> {
     return type.hasKey ? (instance.keyHash ??= type.keyHash(instance.key)) : undefined;
   }
 
+  private transcodesFor(peer: ParticipantData): boolean {
+    return (
+      this.forms.of(peer) !== this.forms.own || (this.hasDialects && vendorOf(peer).dialect !== "xtypes")
+    );
+  }
+
   private inVendorForm(
     instance: WriterInstance<Key>,
     { payload, inlineQos }: Change,
     peer: ParticipantData,
   ): Contents {
-    const { type } = this.topic;
-    const options = { ...this.options, dialect: dialectOf(peer, type) };
+    const needsHash = this.topic.type.hasKey && vendorOf(peer).needsKeyHash;
     return {
-      payload:
-        this.transcodes && payload !== undefined ? type.encode(type.decode(payload), options) : payload,
+      payload: payload && this.transcoded(payload, peer),
       isKey: false,
-      inlineQos: type.hasKey ? { ...inlineQos, keyHash: this.keyHashOf(instance) } : inlineQos,
+      inlineQos: needsHash ? { ...inlineQos, keyHash: this.keyHashOf(instance) } : inlineQos,
     };
+  }
+
+  private transcoded(sample: Uint8Array, peer: ParticipantData): Uint8Array {
+    if (!this.transcodesFor(peer)) return sample;
+    const { type } = this.topic;
+    const { encoding, finals } = this.forms.of(peer);
+    const options = { encoding, dialect: this.options.dialect ?? dialectOf(peer, type) };
+    if (finals.length === 0) return type.encode(type.decode(sample, this.options), options);
+    const { own, final } = finalFormOf(type, finals);
+    return final.encode(own.decode(sample, this.options), options);
+  }
+
+  private finalKey(payload: Uint8Array, peer: ParticipantData, { finals }: Form): Uint8Array {
+    const { own, final } = finalFormOf(this.topic.type, finals);
+    const key = own.decodeKey(payload, this.options);
+    return usesFlatKeys(peer, payload) ? flatKey(final, key) : final.encodeKey(key, this.options);
   }
 }

@@ -2,7 +2,6 @@ import type { EncodeOptions } from "../../cdr/index.js";
 import { Change, DISPOSED, UNREGISTERED } from "../../rtps/change.js";
 import { entityOf } from "../../rtps/guid.js";
 import { Writer } from "../../rtps/reliability/writer.js";
-import { FAST_DDS } from "../../vendors/fast-dds.js";
 import { vendorOf } from "../../vendors/vendor-of.js";
 import { Countdowns } from "../countdowns.js";
 import type { Engine } from "../engine.js";
@@ -15,6 +14,7 @@ import type { LocalWriter } from "./local-writer.js";
 import { WriterHistory, WriterInstance } from "./writer-history.js";
 import { PayloadPool } from "./payload-pool.js";
 import { PeerEncoder } from "./peer-encoder.js";
+import { PeerForms } from "./peer-forms.js";
 
 /** Takes a writer's changes from the call to the protocol: instances, waiting for room, coherent sets, deadline and liveliness. */
 export class Publication<T, Key> {
@@ -22,6 +22,7 @@ export class Publication<T, Key> {
   readonly history: WriterHistory<Key>;
   readonly backlog: Backlog;
   readonly encodeOptions: EncodeOptions;
+  readonly forms: PeerForms;
   private readonly owner: LocalWriter<T, Key>;
   private readonly engine: Engine;
   private readonly peerEncoder: PeerEncoder<T, Key>;
@@ -45,7 +46,8 @@ export class Publication<T, Key> {
       dialect: topic.options.dialect,
       isPrivate: true,
     };
-    this.peerEncoder = new PeerEncoder(topic, this.encodeOptions);
+    this.forms = new PeerForms(protocol, qos.dataRepresentation[0] ?? topic.type.defaultEncoding);
+    this.peerEncoder = new PeerEncoder(topic, this.encodeOptions, this.forms);
     this.isInGroup = qos.presentation.accessScope === "group";
     this.backlog = new Backlog(turns.timer);
     const payloads = (this.payloads =
@@ -79,10 +81,9 @@ export class Publication<T, Key> {
 
   /** Call when readers have come or gone. A durable writer does not know yet who will get its samples. */
   reviewReaders(): void {
-    const mayNeed = this.owner.qos.durability !== "volatile" && this.peerEncoder.isNeededFor(FAST_DDS);
+    const mayNeed = this.owner.qos.durability !== "volatile" && this.peerEncoder.mayBeNeeded;
     this.tailorsSamples =
-      mayNeed ||
-      this.writer.readers.some(({ remote }) => this.peerEncoder.isNeededFor(vendorOf(remote.peer.data)));
+      mayNeed || this.writer.readers.some(({ remote }) => this.peerEncoder.isNeededFor(remote.peer.data));
   }
 
   register(keyBytes: Uint8Array): WriterInstance<Key> {

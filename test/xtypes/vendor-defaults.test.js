@@ -1,0 +1,57 @@
+// Default policies on our side talk to each vendor's defaults.
+
+import { describe, expect, test } from "vitest";
+import { eventsOf, join, RELIABLE, typesOf } from "../support/dds.js";
+import { Simulation } from "../support/simulation.js";
+import { joinAs } from "../support/vendor-disguise.js";
+
+const DURABLE = { ...RELIABLE, durability: "transient-local" };
+
+async function meet(ourIdl, vendor, theirIdl = ourIdl, topicOptions) {
+  const net = new Simulation();
+  const ours = await join(net, { type: (await typesOf(ourIdl)).T });
+  const theirs = await joinAs(net, vendor, { type: (await typesOf(theirIdl)).T, topicOptions });
+  return { net, ours, theirs };
+}
+
+const taken = (reader) => reader.take().map(({ valid, data, key }) => (valid ? data : key));
+
+describe("an unannotated type in XCDR2", () => {
+  const idl = (outer, inner) =>
+    `${inner} struct I { long a; }; ${outer} struct T { @key long id; @optional double d; sequence<I> s; };`;
+  const sample = { id: 1, d: 2.5, s: [{ a: 3 }, { a: 4 }] };
+
+  test.each([
+    ["Cyclone", "@final", "@final"],
+    ["Cyclone", "@final", "@final", { typeInformation: false }],
+    ["Cyclone", "@appendable", "@appendable"],
+    ["Cyclone", "@appendable", "@final"],
+    ["Cyclone", "@final", "@appendable"],
+    ["idl2ts 0.1", "", "", { typeInformation: false }],
+  ])("goes to and from %s, which has it as %s around %s", async (vendor, outer, inner, topicOptions) => {
+    const { net, ours, theirs } = await meet(idl("", ""), vendor, idl(outer, inner), topicOptions);
+    const writers = [ours.writer(DURABLE), theirs.writer(DURABLE)];
+    for (const [id, writer] of writers.entries()) await writer.write({ ...sample, id });
+    const readers = [ours.reader(DURABLE), theirs.reader(DURABLE)];
+    await net.run(500);
+    const byId = (reader) => taken(reader).sort((one, other) => one.id - other.id);
+    for (const reader of readers) expect(byId(reader)).toEqual([0, 1].map((id) => ({ ...sample, id })));
+    for (const [id, writer] of writers.entries()) await writer.dispose({ id });
+    await net.run(100);
+    for (const reader of readers) expect(byId(reader)).toEqual([{ id: 0 }, { id: 1 }]);
+  });
+
+  test("has one form for all the readers of a participant", async () => {
+    const { net, ours, theirs } = await meet(idl("", ""), "Cyclone", idl("@final", "@final"));
+    const [writer, reader] = [ours.writer(RELIABLE), theirs.reader(RELIABLE)];
+    await net.run(500);
+    const { T } = await typesOf(idl("@appendable", "@final"));
+    theirs.participant.createDataReader(theirs.participant.createTopic("shapes", T));
+    await net.run(500);
+    await net.finish(Promise.all([writer.write(sample), net.sleep(10)]));
+    expect(taken(reader)).toEqual([sample]);
+    expect(eventsOf(ours, "incompatible-type")).toMatchObject([
+      { reason: expect.stringContaining("another reader") },
+    ]);
+  });
+});
