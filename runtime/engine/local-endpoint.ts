@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { EndpointData } from "../rtps/discovery/endpoint-data.js";
+import type { ParticipantData } from "../rtps/discovery/participant-data.js";
 import { ENTITY_KIND, type Guid, guidOf } from "../rtps/guid.js";
 import { type AnnouncedQos, defaultQos, type Role } from "../rtps/qos.js";
 import { describeEndpoint, type DiscoveredEndpoint } from "./discovered.js";
@@ -42,6 +43,8 @@ export abstract class LocalEndpoint<T, Key> extends LocalEntity {
   readonly topicName: string;
   qos: EffectiveQos;
   data: EndpointData;
+  /** No layer of its policies names a data representation. */
+  readonly isRepresentationOpen: boolean;
   private readonly group: LocalGroup;
   private ownQos: Qos;
   private readonly verdicts = new Map<Guid, { other: Discovered; verdict: Verdict }>();
@@ -61,6 +64,7 @@ export abstract class LocalEndpoint<T, Key> extends LocalEntity {
     this.topic = topic;
     this.topicName = topic.name;
     this.ownQos = ownQos;
+    this.isRepresentationOpen = [topic.qos, group.qos, ownQos].every((layer) => !layer.dataRepresentation);
     this.qos = qos;
     this.data = {
       guid: this.guid,
@@ -87,7 +91,7 @@ export abstract class LocalEndpoint<T, Key> extends LocalEntity {
     const { other: role } = BY_ROLE[this.role];
     const sentences = [...this.verdicts].map(([guid, { other, verdict }]) => {
       const remark = verdict.kind === "match" ? this.remarkOn(other) : "";
-      return `The ${role} ${guid} ${explainVerdict(verdict, this.data, other.data)}${remark}.`;
+      return `The ${role} ${guid} ${explainVerdict(verdict, this.dataFor(other.peer.data), other.data)}${remark}.`;
     });
     if (sentences.length > 0) return sentences.join("\n");
     const { participants, self } = this.engine.protocol;
@@ -145,7 +149,19 @@ export abstract class LocalEndpoint<T, Key> extends LocalEntity {
   protected abstract remarkOn(other: Discovered): string;
 
   protected judge(other: Discovered): Verdict {
-    return judge(this.data, other.data, () => this.engine.types.judge(this.topic, this.data, other));
+    const own = this.dataFor(other.peer.data);
+    return judge(own, other.data, () => this.engine.types.judge(this.topic, own, other));
+  }
+
+  /** What a peer is told of this endpoint. */
+  protected dataFor(peer: ParticipantData): EndpointData {
+    return this.data.typeInformation === undefined || this.engine.types.isSafeFor(this.topic, peer)
+      ? this.data
+      : { ...this.data, typeInformation: undefined };
+  }
+
+  protected announce(): void {
+    this.engine.protocol.endpoints.announce(this.data, (peer) => this.dataFor(peer));
   }
 
   /** For what may fail in a subclass's constructor. */
@@ -160,14 +176,13 @@ export abstract class LocalEndpoint<T, Key> extends LocalEntity {
 
   /** Puts the policies into force, and tells everyone. */
   protected enable(): void {
-    const { protocol, matcher, types } = this.engine;
     const announced = Object.fromEntries(
       ANNOUNCED.map((name) => [name, this.qos[name]]),
     ) as unknown as AnnouncedQos;
     this.data = { ...this.data, qos: announced };
     this.applyQos();
-    protocol.endpoints.announce(this.data, (peer) => types.isSafeFor(this.topic, peer));
-    matcher.add(this satisfies Local);
+    this.announce();
+    this.engine.matcher.add(this satisfies Local);
   }
 
   protected disable(): void {

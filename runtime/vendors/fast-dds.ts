@@ -23,14 +23,29 @@ export const FAST_DDS: Vendor = {
   relatesRepliesInline: true,
   // Version 2 has a format of its own, and 3 ignores other vendors'.
   takesTypeInformation: () => false,
+  expectsXcdr1: () => true,
 };
+
+/** Version 2.9 knows no member headers, and would take them for data. */
+const OLD_FAST_DDS: Vendor = {
+  ...FAST_DDS,
+  expectsXcdr1: (descriptor) => ![descriptor, ...Object.values(descriptor.types)].some(hasHeaders),
+};
+
+export function fastDdsOf(productVersion: number): Vendor {
+  return productVersion < 3 ? OLD_FAST_DDS : FAST_DDS;
+}
+
+function hasHeaders(one: DeclarationDescriptor): boolean {
+  return (
+    "members" in one && (one.extensibility === "mutable" || one.members.some(({ optional }) => optional))
+  );
+}
 
 /** False if every sample of the type has the same bytes in the `xtypes` and `fastcdr` dialects. */
 export function dependsOnDialect(descriptor: TypeDescriptor): boolean {
   const declarations = [descriptor, ...Object.values(descriptor.types)];
   const differs = ({ kind }: TypeReference): boolean => kind === "wstring" || kind === "map";
-  const hasHeaders = (one: DeclarationDescriptor): boolean =>
-    "members" in one && (one.extensibility === "mutable" || one.members.some(({ optional }) => optional));
   return declarations.some(
     (one) =>
       one.kind === "enum" || one.kind === "bitmask" || hasHeaders(one) || referencesOf(one).some(differs),

@@ -1,13 +1,13 @@
 import type { Dialect, TypeSupport } from "../cdr/index.js";
 import type { ParticipantData } from "../rtps/discovery/participant-data.js";
 import { CYCLONE_ID, cycloneOf } from "./cyclone.js";
-import { FAST_DDS, FAST_DDS_ID } from "./fast-dds.js";
+import { FAST_DDS_ID, fastDdsOf } from "./fast-dds.js";
 import { IDL2TS } from "./idl2ts.js";
 import { STANDARD, type Vendor } from "./vendor.js";
 
-export function vendorOf({ vendorId, protocolVersion, isNative }: ParticipantData): Vendor {
+export function vendorOf({ vendorId, protocolVersion, productVersion, isNative }: ParticipantData): Vendor {
   if (vendorId === CYCLONE_ID) return cycloneOf(protocolVersion);
-  if (vendorId === FAST_DDS_ID) return FAST_DDS;
+  if (vendorId === FAST_DDS_ID) return fastDdsOf(productVersion);
   return isNative ? IDL2TS : STANDARD;
 }
 

@@ -1,3 +1,4 @@
+import type { TypeDescriptor } from "../cdr/index.js";
 import { STANDARD_TRAITS, type Traits } from "../rtps/traits.js";
 import type { LocalType } from "../xtypes/local-type.js";
 
@@ -25,6 +26,8 @@ export interface Vendor {
   readonly unstated: "final" | "appendable";
   /** It refuses some pairs of types whose samples could be read. */
   readonly isStrictAboutTypes: boolean;
+  /** Its readers ask for XCDR1 alone unless they are told otherwise, and can read this type in it. */
+  expectsXcdr1(descriptor: TypeDescriptor): boolean;
   /** False where our description of a type could make it refuse a pair that works. */
   takesTypeInformation(type: LocalType): boolean;
 }
@@ -42,5 +45,6 @@ export const STANDARD: Vendor = {
   relatesRepliesInline: false,
   unstated: "appendable",
   isStrictAboutTypes: false,
+  expectsXcdr1: () => false,
   takesTypeInformation: (type) => !type.isLoose,
 };

@@ -1,4 +1,4 @@
-// Pairs of types, ours and Cyclone DDS's, with default policies on both sides.
+// Pairs of types, ours and other vendors', with default policies on both sides.
 
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
@@ -9,7 +9,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { typesOf } from "../support/dds.js";
 import { lookUp, makeProject } from "../support/load.js";
 import { randomIdl } from "../support/random-idl.js";
-import { startProgram, UNSUPPORTED, until, WAIT } from "./support.js";
+import { meeting, sampleOf, startProgram, UNSUPPORTED, until, WAIT } from "./support.js";
 
 let domainId = 60;
 
@@ -130,3 +130,16 @@ test.each(fc.sample(randomIdl(30, UNSUPPORTED), { seed: Number(process.env.SEED 
     expect(new Set(verdicts), unannotated).toEqual(new Set(["match"]));
   },
 );
+
+test("an appendable type talks to Fast DDS, whose default reader asks for XCDR1", async () => {
+  const { T } = await typesOf(
+    "@appendable struct T { @key long id; @key string name; long n; sequence<octet> load; };",
+  );
+  const { peer, writer: makeWriter } = await meeting("Fast DDS", "Plain", { type: T });
+  const [reader, writer] = [peer("reader"), makeWriter()];
+  await writer.waitForReaders(WAIT);
+  await writer.write(sampleOf(T, 1, 2, 1));
+  await reader.says("sample 1 2 1 2");
+  await writer.dispose(sampleOf(T, 1, 2));
+  await reader.says("disposed 1");
+});

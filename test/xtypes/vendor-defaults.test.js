@@ -55,3 +55,55 @@ describe("an unannotated type in XCDR2", () => {
     ]);
   });
 });
+
+describe("a writer whose type defaults to XCDR2", () => {
+  const APPENDABLE = "@appendable struct T { @key long id; double d; };";
+  const MUTABLE = "@mutable struct T { @key long id; double d; };";
+  const sample = { id: 1, d: 2.5 };
+  const offeredTo = (reader) => reader.getMatchedPublications().map(({ qos }) => qos.dataRepresentation);
+
+  test.each([
+    ["Fast DDS 3", APPENDABLE, ["xcdr1"], "xcdr1"],
+    ["Fast DDS 3", MUTABLE, ["xcdr1"], "xcdr1"],
+    ["Fast DDS 2", APPENDABLE, ["xcdr1"], "xcdr1"],
+    ["Fast DDS 3", APPENDABLE, ["xcdr2"], "xcdr2"],
+    ["Fast DDS 3", APPENDABLE, ["xcdr1", "xcdr2"], "xcdr2"],
+  ])("serves %s, with %s, asking for %j", async (vendor, idl, dataRepresentation, encoding) => {
+    const { net, ours, theirs } = await meet(idl, vendor);
+    const writer = ours.writer(DURABLE);
+    await writer.write(sample);
+    await net.run(500);
+    const { type } = ours.topic;
+    const expected = Buffer.from(type.encode(sample, { encoding, dialect: "fastcdr" }));
+    let isSeen = false;
+    net.intercept = (datagram) => ((isSeen ||= Buffer.from(datagram).includes(expected)), true);
+    const reader = theirs.reader({ ...DURABLE, dataRepresentation });
+    await net.run(500);
+    expect([taken(reader), offeredTo(reader), isSeen]).toEqual([[sample], [[encoding]], true]);
+  });
+
+  test.each([
+    ["Fast DDS 3", APPENDABLE, { dataRepresentation: ["xcdr2"] }],
+    ["Fast DDS 3", `@data_representation(XCDR2) ${APPENDABLE}`, {}],
+    ["Fast DDS 2", MUTABLE, {}],
+    ["idl2ts", APPENDABLE, {}],
+  ])("gives no XCDR1 to %s, with %s and %j", async (vendor, idl, qos) => {
+    const { net, ours, theirs } = await meet(idl, vendor, idl.replace(/@data\S+/, ""));
+    const [writer, reader] = [ours.writer(qos), theirs.reader({ dataRepresentation: ["xcdr1"] })];
+    await net.run(500);
+    for (const endpoint of [writer, reader])
+      expect(endpoint.explain()).toContain("dataRepresentation is offered as [ 'xcdr2' ]");
+  });
+
+  test("keeps to the encoding that a participant's matched reader has", async () => {
+    const { net, ours, theirs } = await meet(APPENDABLE, "Fast DDS 3");
+    const [writer, first] = [ours.writer(), theirs.reader({ dataRepresentation: ["xcdr1"] })];
+    await net.run(500);
+    const later = [["xcdr2", "xcdr1"], ["xcdr2"]].map((dataRepresentation) =>
+      theirs.reader({ dataRepresentation }),
+    );
+    await net.run(500);
+    expect([first, ...later].map(offeredTo)).toEqual([[["xcdr1"]], [["xcdr1"]], []]);
+    expect(writer.getMatchedSubscriptions()).toHaveLength(2);
+  });
+});

@@ -47,7 +47,7 @@ export class RawSubscription implements Local {
     const reader = known ?? this.describe(kind, typeName, mirrored);
     this.readers.set(shape, reader);
     this.follow(reader, writer);
-    if (known === undefined) this.engine.protocol.endpoints.announce(reader, () => false);
+    if (known === undefined) this.engine.protocol.endpoints.announce(reader);
   }
 
   adopt(writer: Discovered): void {

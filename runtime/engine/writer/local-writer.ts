@@ -1,3 +1,5 @@
+import type { EndpointData } from "../../rtps/discovery/endpoint-data.js";
+import type { ParticipantData } from "../../rtps/discovery/participant-data.js";
 import type { ViewType } from "../../cdr/index.js";
 import { Change, DISPOSED } from "../../rtps/change.js";
 import type { Guid } from "../../rtps/guid.js";
@@ -116,6 +118,18 @@ export class LocalWriter<T = unknown, Key = Partial<T>> extends LocalEndpoint<T,
       options,
       () => `the readers of "${this.topicName}" to acknowledge. ${this.explain()}`,
     );
+  }
+
+  override consider(other: Discovered): void {
+    if (this.publication.forms.choose(other.peer, other.data.qos.dataRepresentation)) this.announce();
+    super.consider(other);
+  }
+
+  protected override dataFor(peer: ParticipantData): EndpointData {
+    const data = super.dataFor(peer);
+    const { encoding } = this.publication.forms.of(peer);
+    if (encoding === data.qos.dataRepresentation[0]) return data;
+    return { ...data, qos: { ...data.qos, dataRepresentation: [encoding] } };
   }
 
   protected override judge(other: Discovered): Verdict {

@@ -30,6 +30,7 @@ export class PeerEncoder<T, Key> {
       topic.options.framing !== undefined ||
       this.hasDialects ||
       hasKey ||
+      forms.mayFallBack ||
       (options.encoding === "xcdr2" && assumedAppendable(descriptor).length > 0);
   }
 

@@ -1,8 +1,9 @@
-import type { Encoding } from "../../cdr/index.js";
+import type { Encoding, TypeDescriptor } from "../../cdr/index.js";
 import type { ParticipantData } from "../../rtps/discovery/participant-data.js";
 import { type Guid, prefixOf } from "../../rtps/guid.js";
 import type { Peer } from "../../rtps/peer.js";
 import type { Protocol } from "../../rtps/protocol.js";
+import { vendorOf } from "../../vendors/vendor-of.js";
 
 /** How a writer's samples are laid out for one participant. */
 export interface Form {
@@ -10,6 +11,8 @@ export interface Form {
   /** The unannotated types that are written as final. */
   readonly finals: readonly string[];
 }
+
+const XCDR1: Form = { encoding: "xcdr1", finals: [] };
 
 interface Agreement {
   readonly form: Form;
@@ -20,16 +23,31 @@ interface Agreement {
 export class PeerForms {
   /** As samples are written. */
   readonly own: Form;
+  /** It writes XCDR2, but only by default. */
+  readonly mayFallBack: boolean;
   private readonly protocol: Protocol;
+  private readonly descriptor: TypeDescriptor;
   private readonly agreements = new WeakMap<Peer, Agreement>();
 
-  constructor(protocol: Protocol, encoding: Encoding) {
+  /** `encodings` are those that the writer may use, its own first. */
+  constructor(protocol: Protocol, descriptor: TypeDescriptor, encodings: readonly Encoding[]) {
     this.protocol = protocol;
-    this.own = { encoding, finals: [] };
+    this.descriptor = descriptor;
+    this.own = { encoding: encodings[0] ?? "xcdr1", finals: [] };
+    this.mayFallBack = encodings.includes("xcdr1", 1);
   }
 
   of(peer: ParticipantData): Form {
-    return this.agreementWith(peer.guid)?.form ?? this.own;
+    return this.agreementWith(peer.guid)?.form ?? (this.fallsBackFor(peer) ? XCDR1 : this.own);
+  }
+
+  /** Picks the encoding for a participant by what a reader of it takes. True if it must be told of a change. */
+  choose(peer: Peer, taken: readonly Encoding[]): boolean {
+    if (!this.fallsBackFor(peer.data) || this.agreements.get(peer)?.readers.size) return false;
+    const form = [this.own, XCDR1].find(({ encoding }) => taken.includes(encoding));
+    if (form === undefined || form.encoding === this.of(peer.data).encoding) return false;
+    this.agreements.set(peer, { form, readers: new Set() });
+    return true;
   }
 
   /** Whether a reader can be matched without changing what the others of its participant get. */
@@ -51,6 +69,10 @@ export class PeerForms {
 
   remove(reader: Guid): void {
     this.agreementWith(reader)?.readers.delete(reader);
+  }
+
+  private fallsBackFor(peer: ParticipantData): boolean {
+    return this.mayFallBack && vendorOf(peer).expectsXcdr1(this.descriptor);
   }
 
   private agreementWith(guid: Guid): Agreement | undefined {

@@ -46,7 +46,11 @@ export class Publication<T, Key> {
       dialect: topic.options.dialect,
       isPrivate: true,
     };
-    this.forms = new PeerForms(protocol, qos.dataRepresentation[0] ?? topic.type.defaultEncoding);
+    this.forms = new PeerForms(
+      protocol,
+      topic.type.descriptor,
+      owner.isRepresentationOpen ? topic.encodings : qos.dataRepresentation.slice(0, 1),
+    );
     this.peerEncoder = new PeerEncoder(topic, this.encodeOptions, this.forms);
     this.isInGroup = qos.presentation.accessScope === "group";
     this.backlog = new Backlog(turns.timer);

@@ -42,17 +42,15 @@ export class EndpointDiscovery {
       channel.onProgress = (): void => observer.endpointsAcknowledged();
   }
 
-  /** Announces a local endpoint, or a change to it. `getsType` picks the peers that are sent its type information. */
-  announce(endpoint: EndpointData, getsType: (peer: ParticipantData) => boolean): void {
+  /** Announces a local endpoint, or a change to it. `toldTo` gives what a peer is told of it, where that differs. */
+  announce(endpoint: EndpointData, toldTo?: (peer: ParticipantData) => EndpointData): void {
     const change = new Change(writeEndpointData(endpoint), this.context.timestamp);
-    if (endpoint.typeInformation !== undefined) {
-      const plain = {
-        payload: writeEndpointData({ ...endpoint, typeInformation: undefined }),
-        isKey: false,
-        inlineQos: undefined,
-      };
-      change.tailor = (peer): Contents => (getsType(peer) ? change : plain);
-    }
+    change.tailor = (peer): Contents => {
+      const told = toldTo?.(peer) ?? endpoint;
+      return told === endpoint
+        ? change
+        : { payload: writeEndpointData(told), isKey: false, inlineQos: undefined };
+    };
     this.channels[endpoint.role].publish(endpoint.guid, change);
     this.self.endpoints.set(entityOf(endpoint.guid), endpoint);
     this.observer.endpointFound(this.self, endpoint);

@@ -23,6 +23,8 @@ export const PID = {
   domainTag: 0x4014,
   /** Cyclone's. */
   writerDataLifecycle: 0x8003,
+  /** Fast DDS's. */
+  productVersion: 0x8000,
   /** Our own: a mark, and then the locators of all our interfaces. */
   allLocators: 0x9d25,
 } as const;

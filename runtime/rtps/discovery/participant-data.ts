@@ -20,6 +20,8 @@ export interface ParticipantData {
   vendorId: number;
   /** Of RTPS, such as 0x0205. */
   protocolVersion: number;
+  /** The major version, if it is Fast DDS and says so. Under another vendor it may be anything. */
+  productVersion: number;
   domainId: number;
   domainTag: string;
   leaseDuration: number;
@@ -59,6 +61,8 @@ const READERS: ParameterReaders<ParticipantData> = {
   [PID.entityName]: (value, into) => (into.name = value.string()),
   [PID.vendorId]: (value, into) => (into.vendorId = value.bigEndian(2)),
   [PID.protocolVersion]: (value, into) => (into.protocolVersion = value.bigEndian(2)),
+  [PID.productVersion]: (value, into) =>
+    (into.productVersion = value.at < value.end ? parseInt(value.hex(1), 16) : 0),
   [PID.domainId]: (value, into) => (into.domainId = value.uint32()),
   [PID.domainTag]: (value, into) => (into.domainTag = value.string()),
   [PID.leaseDuration]: (value, into) => (into.leaseDuration = value.duration()),
@@ -78,6 +82,7 @@ export function participantData(guid: Guid, domainId: number): ParticipantData {
     name: "",
     vendorId: 0,
     protocolVersion: 0,
+    productVersion: 0,
     domainId,
     domainTag: "",
     leaseDuration: 100_000,
