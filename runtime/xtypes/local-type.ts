@@ -1,5 +1,5 @@
 import type { Dialect, TypeDescriptor } from "../cdr/index.js";
-import { referencesOf } from "../cdr/references.js";
+import { declarationOf, referencesOf } from "../cdr/references.js";
 import { TypeInformation } from "./generated/index.js";
 import { Indescribable, TypeObjects } from "./type-objects.js";
 
@@ -41,20 +41,23 @@ function describe(descriptor: TypeDescriptor, isLoose: boolean): LocalType {
       minimal: minimal.information,
       complete: complete.information,
     }).slice();
-    const kinds = [descriptor, ...Object.values(descriptor.types)]
-      .flatMap((one) => [one, ...referencesOf(one)])
-      .map(({ kind }) => kind);
-    return {
-      minimal,
-      complete,
-      information,
-      isLoose,
-      suitsOldCyclone: !kinds.some((kind) =>
-        /^(union|bitset|map|u?int8|wchar|wstring|long double)$/.test(kind),
-      ),
-    };
+    return { minimal, complete, information, isLoose, suitsOldCyclone: suitsOldCyclone(descriptor) };
   } catch (error) {
     if (error instanceof Indescribable) return describe(descriptor, true);
     throw error;
   }
+}
+
+function suitsOldCyclone(descriptor: TypeDescriptor): boolean {
+  const inner = Object.values(descriptor.types);
+  const kinds = [descriptor, ...inner].flatMap((one) => [one, ...referencesOf(one)]).map(({ kind }) => kind);
+  if (kinds.some((kind) => /^(union|bitset|map|u?int8|wchar|wstring|long double)$/.test(kind))) return false;
+  // It wants a final type inside another to have the very same hash, and it flags keys and enumerators differently.
+  const reached = new Set(inner.filter((one) => one.kind === "struct" && one.extensibility === "final"));
+  for (const one of reached) {
+    if (one.kind === "enum" || (one.kind === "struct" && one.members.some(({ key }) => key))) return false;
+    for (const type of referencesOf(one))
+      if (type.kind === "named") reached.add(declarationOf(descriptor, type.name));
+  }
+  return true;
 }

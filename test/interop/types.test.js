@@ -63,7 +63,6 @@ test("an unannotated type is refused where a value would be misread, and only th
     ["struct T { long a, b; };", "struct T { long a; };", [true, true]],
     ["struct T { long a; };", "struct T { long a, b; };", [false, true]],
     ["struct T { long a; };", "struct T { long renamed; };", [true, true]],
-    ["struct I { long a, b; }; struct T { I i; long n; };\n#pragma keylist T i.a", undefined, [true, true]],
   ];
   const { ways } = await meetRows(rows);
   expect(ways.map(({ writer, reader }) => [writer, reader].map((one) => verdictOf(one) === "match"))).toEqual(
@@ -89,6 +88,7 @@ test("we match an annotated type exactly where Cyclone does", async () => {
     ["@final struct T { long a; };", "@final struct T { long b; };"],
     [inner("string<4> s;"), inner("string<8> s;")],
     [inner("@key long a;")],
+    [`enum E { A, B }; ${inner("E e;")}`],
     ["@final struct I { string<4> s; }; @mutable struct T { I i; };", "@final struct I { string<8> s; }; @mutable struct T { I i; };"],
     ["@appendable struct I { long a; }; @final struct T { sequence<I> s; };", "@appendable struct I { long a, b; }; @final struct T { sequence<I> s; };"],
   ]);
