@@ -222,7 +222,7 @@ export abstract class LocalEndpoint<T, Key> extends LocalEntity {
     );
   }
 
-  private decide(other: Discovered, verdict: Verdict): void {
+  protected decide(other: Discovered, verdict: Verdict): void {
     const { guid } = other.data;
     const before = this.verdicts.get(guid)?.verdict;
     this.verdicts.set(guid, { other, verdict });

@@ -143,3 +143,15 @@ test("an appendable type talks to Fast DDS, whose default reader asks for XCDR1"
   await writer.dispose(sampleOf(T, 1, 2));
   await reader.says("disposed 1");
 });
+
+test("a reader that refuses the type of Cyclone's writer does not hold it up", async () => {
+  const { T } = await typesOf("struct T { @key long id; @key string name; double n; };");
+  const { peer, reader: makeReader } = await meeting("Cyclone", "Plain", { type: T });
+  const [writer, { reader, heard }] = [peer("writer"), makeReader()];
+  await writer.says("readers 1");
+  await writer.tell("stream 1 0 10000 300 0");
+  expect([heard, verdictOf(reader)]).toEqual([
+    [],
+    "Plain.n is double in the reader's type, but int32 in the writer's",
+  ]);
+});

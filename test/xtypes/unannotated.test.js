@@ -81,6 +81,14 @@ describe.each(["Cyclone", "Fast DDS 3", "idl2ts 0.1"])("%s", (vendor) => {
     expect([await pass(), writer.getMatchedSubscriptions().length]).toEqual([[], 1]);
     expect(reader.explain()).toContain("T.a is double in the reader's type, but int32 in the writer's");
   });
+
+  test("does not wait for a reader that has refused its type", async () => {
+    const { net, writer, pass } = await meet("@final struct T { long a, b; };", "struct T { double a; };", {
+      writerIs: vendor,
+    });
+    expect(await pass()).toEqual([]);
+    await expect(net.finish(writer.waitForAcknowledgments({ timeout: 500 }))).resolves.toBeUndefined();
+  });
 });
 
 test("a peer that goes by names is not matched under another name, however alike the types", async () => {

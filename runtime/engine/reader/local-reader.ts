@@ -8,6 +8,7 @@ import { type EndpointSettings, LocalEndpoint } from "../local-endpoint.js";
 import type { LocalTopic } from "../local-topic.js";
 import type { Discovered } from "../matcher.js";
 import type { Sample } from "../sample.js";
+import type { Verdict } from "../verdict.js";
 import type { WaitOptions } from "../waiting.js";
 import { Admission } from "./admission.js";
 import { Borrower } from "./borrower.js";
@@ -15,6 +16,7 @@ import type { Entry, ReaderInstance } from "./history-cache.js";
 import type { LocalSubscriber } from "./local-subscriber.js";
 import { MatchedWriter } from "./matched-writer.js";
 import { ReaderHistory } from "./reader-history.js";
+import { RefusedWriters } from "./refused-writers.js";
 import { EVERYTHING, type Selection } from "./selection.js";
 import { toSamples } from "./to-samples.js";
 
@@ -34,6 +36,7 @@ export class LocalReader<T = unknown, Key = Partial<T>> extends LocalEndpoint<T,
   /** Data has come that neither listeners nor waiters have heard of. */
   hasUntoldData = false;
   private readonly groupsByInstance: boolean;
+  private readonly refused = new RefusedWriters(this.engine.context);
   private readonly positions = new Map<Guid, { next: number; incarnation: Incarnation }>();
   /** The rest of the engine does not care about the type. */
   private readonly untyped = this as unknown as LocalReader;
@@ -109,6 +112,18 @@ export class LocalReader<T = unknown, Key = Partial<T>> extends LocalEndpoint<T,
     admission.isResuming = true;
     for (const { proxy } of this.writers.values()) proxy.resume();
     admission.isResuming = false;
+  }
+
+  override forget(guid: Guid): void {
+    super.forget(guid);
+    this.refused.remove(guid);
+  }
+
+  protected override decide(writer: Discovered, verdict: Verdict): void {
+    const isRefused = verdict.kind === "incompatible-type";
+    if (!isRefused) this.refused.remove(writer.data.guid);
+    super.decide(writer, verdict);
+    if (isRefused) this.refused.add(this.dataFor(writer.peer.data), writer);
   }
 
   protected attach(writer: Discovered, finals: readonly string[]): void {
