@@ -16,6 +16,8 @@ export const CYCLONE: Vendor = {
   leavesDisposalToReaders: true,
   unstated: "final",
   isStrictAboutTypes: true,
+  // Up to 11.0.1 it numbers a union's members from 0, later from 1, and it refuses the other numbering.
+  takesTypeInformation: (type) => !type.isLoose && !type.hasUnions,
 };
 
 /** Up to 0.10, whose keys and type objects differ from the standard's. */

@@ -10,7 +10,7 @@ import {
 import type { TypeId } from "./generated/index.js";
 import { pairById, pairByLabel, pairByPlace } from "./member-pairs.js";
 import { hashOf, type Shape, shapeOf, type TypeLibrary } from "./shapes.js";
-import { type Bounds, checkMembers, checkShapes } from "./strict-rules.js";
+import { type Bounds, checkIds, checkShapes } from "./strict-rules.js";
 
 export interface DescribedType {
   readonly id: TypeId;
@@ -116,7 +116,7 @@ class Comparison {
     if (layoutOf(reader) !== layoutOf(writer)) conflict(path, reader.extensibility, writer.extensibility);
     const isDelimited = layoutOf(reader) !== "final";
     const pairs = this.pair(reader, writer, place, isDelimited);
-    if (rigour === "strict") checkMembers(reader, writer, pairs, path);
+    if (rigour === "strict") checkIds(pairs, path);
     // Inside another type, Cyclone wants a final one to be the very same.
     const isFixed = place.bounds === "equal" || (writer.extensibility === "final" && end !== "known");
     const inner = { depth: depth + 1, end: "unknown", bounds: isFixed ? "equal" : "any" } as const;

@@ -11,6 +11,7 @@ export interface LocalType {
   readonly information: Uint8Array;
   /** Vendors would each describe the same IDL in their own way. So only idl2ts is told of it, and it matches by name and layout. */
   readonly isLoose: boolean;
+  readonly hasUnions: boolean;
   /** Cyclone DDS 0.10 would describe the same IDL in a way that it finds assignable. */
   readonly suitsOldCyclone: boolean;
 }
@@ -41,7 +42,15 @@ function describe(descriptor: TypeDescriptor, isLoose: boolean): LocalType {
       minimal: minimal.information,
       complete: complete.information,
     }).slice();
-    return { minimal, complete, information, isLoose, suitsOldCyclone: suitsOldCyclone(descriptor) };
+    const hasUnions = [descriptor, ...Object.values(descriptor.types)].some(({ kind }) => kind === "union");
+    return {
+      minimal,
+      complete,
+      information,
+      isLoose,
+      hasUnions,
+      suitsOldCyclone: suitsOldCyclone(descriptor),
+    };
   } catch (error) {
     if (error instanceof Indescribable) return describe(descriptor, true);
     throw error;

@@ -3,7 +3,7 @@
 import { type Aggregate, conflict, type MemberPair, requireSame } from "./comparison.js";
 import type { ShapeMember } from "./shapes.js";
 
-export type Label = ShapeMember["labels"][number];
+type Label = ShapeMember["labels"][number];
 
 const namesOf = ({ members }: Aggregate): Set<string> => new Set(members.map(({ nameHash }) => nameHash));
 
@@ -49,7 +49,7 @@ export function pairById(
   });
 }
 
-export function byLabel({ members }: Aggregate): Map<Label, ShapeMember> {
+function byLabel({ members }: Aggregate): Map<Label, ShapeMember> {
   return new Map(members.flatMap((member) => member.labels.map((label) => [label, member] as const)));
 }
 

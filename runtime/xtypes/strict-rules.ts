@@ -1,7 +1,6 @@
 // What Cyclone DDS refuses although the samples could be read.
 
-import { type Aggregate, conflict, type MemberPair, requireSame } from "./comparison.js";
-import { byLabel } from "./member-pairs.js";
+import { type MemberPair, requireSame } from "./comparison.js";
 import type { Shape } from "./shapes.js";
 
 /** How far the bounds of strings and sequences may differ. */
@@ -26,24 +25,6 @@ export function checkShapes(reader: Shape, writer: Shape, path: string, bounds: 
   }
 }
 
-export function checkMembers(
-  reader: Aggregate,
-  writer: Aggregate,
-  pairs: readonly MemberPair[],
-  path: string,
-): void {
-  if (reader.kind === "struct") {
-    for (const pair of pairs) requireSame(`${path}.${pair[0].name}`, pair, ({ id }) => `member ${id}`);
-    return;
-  }
-  const byId = new Map(writer.members.map((other) => [other.id, other]));
-  for (const own of reader.members) {
-    const other = byId.get(own.id) ?? own;
-    if (own.nameHash !== other.nameHash)
-      conflict(`the member of ${path} with id ${own.id}`, own.name, other.name);
-  }
-  if (reader.extensibility !== "final") return;
-  const inWriter = byLabel(writer);
-  for (const [label, { name }] of byLabel(reader))
-    if (!inWriter.has(label)) conflict(`case ${label} of ${path}`, name, "missing");
+export function checkIds(pairs: readonly MemberPair[], path: string): void {
+  for (const pair of pairs) requireSame(`${path}.${pair[0].name}`, pair, ({ id }) => `member ${id}`);
 }

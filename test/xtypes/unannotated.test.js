@@ -106,3 +106,12 @@ test.each([
   expect((await meet(writerIdl, readerIdl)).writer.getMatchedSubscriptions()).toHaveLength(1);
   expect((await meet(writerIdl, readerIdl, { readerIs: "Cyclone" })).writer.explain()).toContain(reason);
 });
+
+test("Cyclone is not told of a union, whose members it may number otherwise", async () => {
+  const idl = (first) =>
+    `@appendable union T switch (long) { case 1: @id(${first}) long a; case 2: @id(${first + 1}) long b; };`;
+  const { pass, reader } = await meet(idl(1), idl(2), { readerIs: "Cyclone" });
+  expect(await pass({ case: "b", value: 4 })).toMatchObject([{ case: "b", value: 4 }]);
+  const renamed = await meet(idl(1), idl(1), { readerIs: "Cyclone", topicOptions: { typeName: "Other" } });
+  expect([reader, renamed.reader].map((one) => one.getMatchedPublications().length)).toEqual([1, 0]);
+});
