@@ -1,4 +1,4 @@
-import { checkedDialect, HEADER_SIZE, isXcdr2, representationId } from "./encapsulation.js";
+import { checkedDialect, HEADER_SIZE, isXcdr2, representationId, unpaddedLength } from "./encapsulation.js";
 import type { Format } from "./encode.js";
 import { CdrError, misfit, rooted } from "./error.js";
 import { Reader } from "./reader.js";
@@ -64,7 +64,7 @@ export class Decoder<T> {
       bigEndianId !== this.xcdr1Id &&
       (bigEndianId === this.xcdr2Id || isXcdr2(id, this.format.extensibility));
     reader.at = reader.origin = start + HEADER_SIZE;
-    reader.end = start + length - (header & 3);
+    reader.end = start + unpaddedLength(length, header & 3);
     if (reader.end < reader.at) throw reader.cutShort();
     reader.dialect = options?.dialect === undefined ? this.format.dialect : checkedDialect(options.dialect);
     reader.copy = options?.copy === true;

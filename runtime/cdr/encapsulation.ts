@@ -5,6 +5,14 @@ import type { Dialect } from "./type-support.js";
 /** Two bytes of representation id, whose lowest bit means little-endian, and two of options. */
 export const HEADER_SIZE = 4;
 
+/**
+ * The length of a sample less the `padding` that its header counts. Fast DDS 3 counts it but leaves it out of a
+ * fragmented sample, which is then just that much short of a multiple of four.
+ */
+export function unpaddedLength(length: number, padding: number): number {
+  return ((length + padding) & 3) === 0 ? length : length - padding;
+}
+
 const CDR = 0x00;
 const PL_CDR = 0x02;
 const CDR2 = 0x06;

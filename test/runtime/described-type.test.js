@@ -4,8 +4,8 @@ import fc from "fast-check";
 import { CdrError } from "idl2ts/cdr";
 import { expect, test } from "vitest";
 import { flatKey } from "../../dist/runtime/vendors/key-forms.js";
-import { describedType } from "../../dist/runtime/dynamic/described-type.js";
 import { typesOf } from "../support/dds.js";
+import { describedTypeOf } from "../support/described.js";
 import { lookUp } from "../support/load.js";
 import { randomIdl } from "../support/random-idl.js";
 import { valuesOf } from "../support/random-values.js";
@@ -18,15 +18,12 @@ const forms = fc.record({
   dialect: fc.constantFrom("xtypes", "fastcdr", "ros2"),
 });
 
-const describe = ({ descriptor, hasKey, internals: { format, hasShortKey } }) =>
-  describedType(structuredClone({ descriptor, format, hasKey, hasShortKey }));
-
 test.each(fc.sample(randomIdl(40), { seed, numRuns: 4 }).map((file, index) => ({ ...file, index })))(
   "random file $index",
   async ({ idl, names }) => {
     const root = await typesOf(idl);
     for (const type of names.map((name) => lookUp(root, name))) {
-      const described = describe(type);
+      const described = describedTypeOf(type);
       function check(value, from, to, [at, byte]) {
         const bytes = type.encode(value, from).slice();
         const read = described.decode(bytes, from);
@@ -65,6 +62,9 @@ test("members that an older writer lacks read as their defaults, and @key(FALSE)
     struct In { long a; @key(FALSE) long b; }; enum E { X, @default_literal Y };
     @appendable struct Old { @key In id; }; @appendable struct New { @key In id; @default(7) long n; string s; E e; };`);
   const value = { id: { a: 1, b: 2 } };
-  const read = describe(New).decode(Old.encode(value));
-  expect([read, describe(New).keyHash(read)]).toEqual([New.decode(Old.encode(value)), New.keyHash(value)]);
+  const read = describedTypeOf(New).decode(Old.encode(value));
+  expect([read, describedTypeOf(New).keyHash(read)]).toEqual([
+    New.decode(Old.encode(value)),
+    New.keyHash(value),
+  ]);
 });
