@@ -23,8 +23,7 @@ class MemberCursor {
   private readonly reader: Reader;
   private readonly outerEnd: number;
   private readonly listEnd: number;
-  /** The origin of alignment for whatever follows the members. */
-  private originAfter: number;
+  private readonly outerOrigin: number;
   private memberEnd: number;
 
   /** `outerEnd` is what `reader.end` was before any DHEADER. */
@@ -32,7 +31,7 @@ class MemberCursor {
     this.reader = reader;
     this.outerEnd = outerEnd;
     this.listEnd = reader.end;
-    this.originAfter = reader.origin;
+    this.outerOrigin = reader.origin;
     this.memberEnd = reader.at;
   }
 
@@ -62,7 +61,8 @@ class MemberCursor {
     const { reader } = this;
     reader.at = this.memberEnd;
     reader.end = this.outerEnd;
-    reader.origin = this.originAfter;
+    // Fast-CDR goes on aligning from the last header, however deep in a member that was.
+    if (reader.dialect !== "fastcdr") reader.origin = this.outerOrigin;
   }
 
   private readMemberHeader(): boolean {
@@ -108,7 +108,6 @@ class MemberCursor {
     }
     if (isVendorSpecific) this.id = NOT_A_MEMBER;
     reader.origin = reader.at;
-    if (reader.dialect === "fastcdr") this.originAfter = reader.at;
     this.confine(length);
     return true;
   }

@@ -84,6 +84,7 @@ function closeParameter(writer: Writer, start: number, end: number, id: number, 
     view.setInt32(start - 8, id & ID_MASK, little);
     view.setInt32(start - 4, length, little);
   }
-  writer.origin = writer.dialect === "fastcdr" ? start : origin;
+  // Fast-CDR goes on aligning from the last header, however deep in the member that was.
+  if (writer.dialect !== "fastcdr") writer.origin = origin;
   return start + length;
 }

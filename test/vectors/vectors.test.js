@@ -3,6 +3,7 @@ import path from "node:path";
 import { CdrError } from "idl2ts/cdr";
 import { beforeAll, describe, expect, test } from "vitest";
 import { generate } from "../support/compile.js";
+import { describedTypeOf } from "../support/described.js";
 import { lookUp } from "../support/load.js";
 import { referenceEncode } from "../support/reference-encoder.js";
 import { bytes, fromTagged, hex } from "../support/values.js";
@@ -46,7 +47,12 @@ describe.each(fs.readdirSync(folder).filter((name) => name.endsWith(".idl")))("%
       expect(type.decode(bytes(text), { dialect: "fastcdr" })).toEqual(value);
       // In a mutable type Fast-CDR picks other length codes, which any reader takes.
       if (encoding === "xcdr2" && type.extensibility === "mutable") continue;
-      expect(hex(type.encode(value, { encoding, endianness, dialect: "fastcdr" }))).toBe(text);
+      const form = { encoding, endianness, dialect: "fastcdr" };
+      expect(hex(type.encode(value, form))).toBe(text);
+      // In XCDR2 the descriptor-driven codec picks length codes of its own.
+      if (encoding === "xcdr2") continue;
+      const described = describedTypeOf(type);
+      expect(hex(described.encode(described.decode(bytes(text), form), form))).toBe(text);
     }
     if (keyHash) expect(hex(type.keyHash(value))).toBe(keyHash);
     expect(type.fromJson(JSON.parse(JSON.stringify(type.toJson(value))))).toEqual(value);
