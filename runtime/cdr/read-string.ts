@@ -14,6 +14,8 @@ const texts = /* @__PURE__ */ new Array<string>(1 << SLOT_BITS).fill("");
 const words = /* @__PURE__ */ new Int32Array(WORDS_PER_SLOT << SLOT_BITS);
 
 const decoder = /* @__PURE__ */ new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+const lenientDecoder = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
+const REPLACEMENT = "\ufffd";
 
 /** Reads a length, UTF-8 and a NUL. `bound` counts bytes without the NUL, and is 0 if there is none. */
 export function readString(reader: Reader, bound: number): string {
@@ -25,7 +27,8 @@ export function readString(reader: Reader, bound: number): string {
   if (length === 0) return "";
   if (bound !== 0 && length - 1 > bound) reader.refuse(overBound(length - 1, bound, "bytes"));
   reader.at = start + length;
-  if (length > LONGEST_REMEMBERED) return decode(reader, start, length - 1);
+  if (length > LONGEST_REMEMBERED)
+    return decode(reader, start, length - 1) ?? mend(reader, start, length - 1, bound);
   const { view } = reader;
   // The last word ends with the string, so it may overlap the one before it, or the length.
   const last = start + length - 4;
@@ -36,11 +39,20 @@ export function readString(reader: Reader, bound: number): string {
   let word = slot * WORDS_PER_SLOT;
   let difference = ((words[word++] as number) ^ length) | ((words[word++] as number) ^ lastWord);
   for (let at = start; at < last; at += 4) difference |= (words[word++] as number) ^ view.getInt32(at, true);
-  return difference === 0 ? (texts[slot] as string) : decodeAndRemember(reader, start, length, slot);
+  return difference === 0 ? (texts[slot] as string) : decodeAndRemember(reader, start, length, slot, bound);
 }
 
-function decodeAndRemember(reader: Reader, start: number, length: number, slot: number): string {
-  const text = (texts[slot] = decode(reader, start, length - 1));
+function decodeAndRemember(
+  reader: Reader,
+  start: number,
+  length: number,
+  slot: number,
+  bound: number,
+): string {
+  const text = decode(reader, start, length - 1);
+  // Not remembered, or the other dialects would take the same bytes.
+  if (text === undefined) return mend(reader, start, length - 1, bound);
+  texts[slot] = text;
   const { view } = reader;
   const last = start + length - 4;
   let word = slot * WORDS_PER_SLOT;
@@ -50,7 +62,8 @@ function decodeAndRemember(reader: Reader, start: number, length: number, slot: 
   return text;
 }
 
-function decode(reader: Reader, start: number, size: number): string {
+/** Returns undefined for a ROS string that may need mending. */
+function decode(reader: Reader, start: number, size: number): string | undefined {
   const { bytes } = reader;
   const end = start + size;
   if (bytes[end] !== 0) throw new CdrError("the string has no terminating NUL");
@@ -62,14 +75,31 @@ function decode(reader: Reader, start: number, size: number): string {
   return text;
 }
 
-function decodeUtf8(reader: Reader, start: number, size: number): string {
-  const bytes = new Uint8Array(reader.buffer, reader.byteOffset + start, size);
+function decodeUtf8(reader: Reader, start: number, size: number): string | undefined {
+  const bytes = decodable(reader, start, size);
+  if (reader.dialect === "ros2") {
+    // Catching an error for each string would make a long list of bad ones slow to read.
+    const text = lenientDecoder.decode(bytes);
+    return text.includes(REPLACEMENT) ? undefined : text;
+  }
   try {
-    // Browsers refuse to decode shared memory.
-    return decoder.decode(reader.buffer instanceof ArrayBuffer ? bytes : bytes.slice());
+    return decoder.decode(bytes);
   } catch {
     throw new CdrError("the string is not valid UTF-8");
   }
+}
+
+/** A ROS node in C++ sends whatever bytes its string holds, so those that are not UTF-8 are replaced. */
+function mend(reader: Reader, start: number, size: number, bound: number): string {
+  const text = lenientDecoder.decode(decodable(reader, start, size));
+  // U+FFFD takes three bytes, and a string that outgrew its bound could not be sent on.
+  return bound === 0 || trimString(text, bound) === text ? text : text.replaceAll(REPLACEMENT, "?");
+}
+
+function decodable(reader: Reader, start: number, size: number): Uint8Array {
+  const bytes = new Uint8Array(reader.buffer, reader.byteOffset + start, size);
+  // Browsers refuse to decode shared memory.
+  return reader.buffer instanceof ArrayBuffer ? bytes : bytes.slice();
 }
 
 /** Cuts a string to `bound` bytes of UTF-8, between characters. */
