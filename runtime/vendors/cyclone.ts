@@ -12,6 +12,7 @@ export const CYCLONE: Vendor = {
     echoesOnAnyPort: true,
     sharesPosition: true,
   },
+  needsNilKeyHash: true,
   offersHistoryToAll: true,
   leavesDisposalToReaders: true,
   unstated: "final",

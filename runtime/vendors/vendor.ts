@@ -12,6 +12,8 @@ export interface Vendor {
   readonly needsKeyHash: boolean;
   /** It must get a disposal as a sample of the instance, which it does not look at. */
   readonly needsSampleForKey: boolean;
+  /** It drops a disposal that has neither a key nor a key hash, even where the type has no key. */
+  readonly needsNilKeyHash: boolean;
   /** It serializes an XCDR2 key as it hashes one: in order of member id, with no headers. */
   readonly usesFlatKeys: boolean;
   /** Without them, it would take the end of a set for an empty sample. */
@@ -38,6 +40,7 @@ export const STANDARD: Vendor = {
   dialect: "xtypes",
   needsKeyHash: false,
   needsSampleForKey: false,
+  needsNilKeyHash: false,
   usesFlatKeys: false,
   hasCoherentSets: true,
   offersHistoryToAll: false,

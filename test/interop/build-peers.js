@@ -12,7 +12,7 @@ const run = (program, ...args) => promisify(execFile)(program, args, { cwd: BUIL
 
 async function buildCyclone() {
   for (const [file, types] of Object.entries({
-    plain: ["Plain", "ShortKey"],
+    plain: ["Plain", "ShortKey", "Keyless"],
     extensible: ["Appendable", "Mutable", "Disputed"],
   })) {
     await run("idlc", "-o", "cyclone", `${file}.idl`);

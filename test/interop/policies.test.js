@@ -4,7 +4,7 @@ import { range } from "../support/dds.js";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { typesOf } from "../support/dds.js";
-import { meeting, sampleOf, until, WAIT } from "./support.js";
+import { lineOf, meeting, sampleOf, until, WAIT } from "./support.js";
 
 const LEASE = 600;
 

@@ -109,3 +109,17 @@ describe.each(["Cyclone", "Fast DDS"])("%s", (vendor) => {
     await reader.says("sample 1 1 0 0");
   });
 });
+
+test.each(["Cyclone", "Fast DDS"])(
+  "%s sees the disposal of a keyless writer that closes, and no sample for it",
+  async (vendor) => {
+    const { type, peer, writer: makeWriter } = await meeting(vendor, "Keyless");
+    const [reader, writer] = [peer("reader"), makeWriter({ autodisposeUnregisteredInstances: true })];
+    await writer.waitForReaders(WAIT);
+    await writer.write(sampleOf(type, 0, 1));
+    await reader.says(lineOf(sampleOf(type, 0, 1)));
+    await writer.close();
+    await reader.says("writers 0");
+    await until(reader.samples).toEqual([lineOf(sampleOf(type, 0, 1)), "disposed 0"]);
+  },
+);

@@ -69,7 +69,10 @@ export class PeerEncoder<T, Key> {
         const sample = type.encode(type.create(key as Init<T>), this.options);
         return { payload: this.transcoded(sample, peer), isKey: false, inlineQos };
       }
-      if (payload === undefined) return change;
+      if (payload === undefined)
+        return vendorOf(peer).needsNilKeyHash
+          ? { payload, isKey: true, inlineQos: { ...inlineQos, keyHash: new Uint8Array(16) } }
+          : change;
       if (form.finals.length > 0)
         return { payload: this.finalKey(payload, peer, form), isKey: true, inlineQos };
       return usesFlatKeys(peer, payload) ? { payload: flatKey(type, key), isKey: true, inlineQos } : change;

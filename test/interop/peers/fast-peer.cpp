@@ -107,5 +107,6 @@ int main(int argc, char **argv) {
     size_t equals = word.find('=');
     options[word.substr(0, equals)] = equals == std::string::npos ? 1 : std::stol(word.substr(equals + 1));
   }
+  if (options["Keyless"]) return run<Keyless, KeylessPubSubType>();
   return options["ShortKey"] ? run<ShortKey, ShortKeyPubSubType>() : run<Plain, PlainPubSubType>();
 }
