@@ -5,7 +5,8 @@ import { FAST_DDS_ID, fastDdsOf } from "./fast-dds.js";
 import { IDL2TS } from "./idl2ts.js";
 import { STANDARD, type Vendor } from "./vendor.js";
 
-export function vendorOf({ vendorId, protocolVersion, productVersion, isNative }: ParticipantData): Vendor {
+export function vendorOf(peer: ParticipantData): Vendor {
+  const { vendorId, protocolVersion, productVersion, isNative } = peer;
   if (vendorId === CYCLONE_ID) return cycloneOf(protocolVersion);
   if (vendorId === FAST_DDS_ID) return fastDdsOf(productVersion);
   return isNative ? IDL2TS : STANDARD;

@@ -20,7 +20,7 @@ export interface ParticipantData {
   vendorId: number;
   /** Of RTPS, such as 0x0205. */
   protocolVersion: number;
-  /** The major version, if it is Fast DDS and says so. Under another vendor it may be anything. */
+  /** @internal The major version, if it is Fast DDS and says so. Under another vendor it may be anything. */
   productVersion: number;
   domainId: number;
   domainTag: string;
