@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { CdrError } from "idl2ts/cdr";
 import { DdsError } from "idl2ts/dds";
 import { Filter } from "../../../dist/runtime/engine/filter/filter.js";
-import { findConflict } from "../../../dist/runtime/xtypes/assignability.js";
+import { compareTypes } from "../../../dist/runtime/xtypes/assignability.js";
 import { TypeObject } from "../../../dist/runtime/xtypes/generated/index.js";
 import { describeType } from "../../../dist/runtime/xtypes/local-type.js";
 import { hashOf, missingFrom } from "../../../dist/runtime/xtypes/shapes.js";
@@ -70,8 +70,13 @@ export async function typeObjects() {
       { id: complete.root.id, library: libraryOf(complete) },
       { id: theirs.root.id, library },
     ];
-    findConflict(own, other, dice.pick(["xcdr1", "xcdr2"]), "T");
-    findConflict(other, own, dice.pick(["xcdr1", "xcdr2"]), "T");
+    const terms = {
+      name: "T",
+      encoding: dice.pick(["xcdr1", "xcdr2"]),
+      rigour: dice.pick(["layout", "assignable", "strict"]),
+    };
+    compareTypes(own, other, terms);
+    compareTypes(other, own, terms);
     return missingFrom(library, other.id).length === 0 || undefined;
   };
 }
