@@ -1,6 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { hasFixedSize, memorySizeFor, memoryWith, viewOn } from "../../dist/runtime/engine/loans/loan-memory.js";
+import {
+  hasFixedSize,
+  memorySizeFor,
+  memoryWith,
+  viewOn,
+} from "../../dist/runtime/engine/loans/loan-memory.js";
 import { typeCheck } from "../support/compile.js";
 import { filesOf, thrownBy } from "../support/dds.js";
 import { loadGenerated } from "../support/load.js";
