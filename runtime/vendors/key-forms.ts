@@ -1,6 +1,7 @@
 // The forms of a key that other vendors send in place of the standard's.
 
 import { createHash } from "node:crypto";
+import { unpaddedLength } from "../cdr/encapsulation.js";
 import { Encoder } from "../cdr/encode.js";
 import type { TypeSupport } from "../cdr/index.js";
 import type { ParticipantData } from "../rtps/discovery/participant-data.js";
@@ -8,7 +9,7 @@ import { vendorOf } from "./vendor-of.js";
 
 /** The bytes of a sample between its header and its padding. */
 export function bodyOf(sample: Uint8Array): Uint8Array {
-  return sample.subarray(4, sample.length - ((sample[3] ?? 0) & 3));
+  return sample.subarray(4, unpaddedLength(sample.length, (sample[3] ?? 0) & 3));
 }
 
 export function usesFlatKeys(peer: ParticipantData, sample: Uint8Array): boolean {
