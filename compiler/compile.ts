@@ -8,15 +8,11 @@ import {
 } from "./emit/formatting.js";
 import { Naming } from "./emit/names.js";
 import { layOut } from "./layout/lay-out.js";
-import { buildModel } from "./model/build-model.js";
 import type { Module } from "./model/model.js";
 import { allDeclarations } from "./model/queries.js";
 import type { Config } from "./options.js";
-import { readSources } from "./read-sources.js";
+import { type Environment, parseInputs, resolveModel } from "./read-model.js";
 import { type Diagnostic, Reporter, untilAborted } from "./source/diagnostics.js";
-import type { Host } from "./source/host.js";
-import { expandInputs } from "./source/inputs.js";
-import { SourceLoader } from "./source/source-loader.js";
 import type { Unit } from "./syntax/ast.js";
 
 export interface CompileResult {
@@ -31,12 +27,6 @@ export interface CompileResult {
   readonly model: Module | undefined;
 }
 
-interface Environment {
-  readonly cwd: string;
-  readonly host: Host;
-  readonly onProgress?: ((text: string) => void) | undefined;
-}
-
 /** Takes the inputs through every phase. It reads only through the host, but for prettier's config, and writes nothing. */
 export async function compileWith(
   config: Config,
@@ -47,22 +37,10 @@ export async function compileWith(
   let ast: Unit[] = [];
   const planned = untilAborted(() => {
     onProgress?.("reading");
-    const inputs = expandInputs(config.inputs ?? [], cwd, host, reporter);
-    reporter.lostDeclarations = reporter.errorCount > 0;
-    const includeFolders = (config.include ?? []).map((folder) => path.resolve(cwd, folder));
-    const defines = Object.entries(config.define ?? {}).map(
-      ([name, value]) => [name, String(value === true ? 1 : value)] as const,
-    );
-    ast = readSources(
-      inputs,
-      includeFolders,
-      Object.fromEntries(defines),
-      new SourceLoader(host, reporter),
-      reporter,
-    );
+    ast = parseInputs(config, { cwd, host }, reporter);
     onProgress?.("checking");
-    const model = buildModel(ast, config.defaultExtensibility ?? "appendable", reporter);
-    if (reporter.errorCount > 0) return undefined;
+    const model = resolveModel(ast, config, reporter);
+    if (model === undefined) return undefined;
     const naming = new Naming(model, config.importExtension ?? "js");
     return { model, naming, layouts: layOut(model, (declaration) => naming.of(declaration), reporter) };
   });

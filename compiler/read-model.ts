@@ -1,0 +1,34 @@
+import path from "node:path";
+import { buildModel } from "./model/build-model.js";
+import type { Module } from "./model/model.js";
+import type { Config } from "./options.js";
+import { readSources } from "./read-sources.js";
+import type { Reporter } from "./source/diagnostics.js";
+import type { Host } from "./source/host.js";
+import { expandInputs } from "./source/inputs.js";
+import { SourceLoader } from "./source/source-loader.js";
+import type { Unit } from "./syntax/ast.js";
+
+export interface Environment {
+  readonly cwd: string;
+  readonly host: Host;
+  readonly onProgress?: ((text: string) => void) | undefined;
+}
+
+/** The front end's first half: finds the inputs, and parses them with all that they use. */
+export function parseInputs(config: Config, { cwd, host }: Environment, reporter: Reporter): Unit[] {
+  const inputs = expandInputs(config.inputs ?? [], cwd, host, reporter);
+  reporter.lostDeclarations = reporter.errorCount > 0;
+  const includeFolders = (config.include ?? []).map((folder) => path.resolve(cwd, folder));
+  const defines = Object.entries(config.define ?? {}).map(
+    ([name, value]) => [name, String(value === true ? 1 : value)] as const,
+  );
+  const loader = new SourceLoader(host, reporter);
+  return readSources(inputs, includeFolders, Object.fromEntries(defines), loader, reporter);
+}
+
+/** Its second half: the global module with every name resolved, or undefined if there were errors. */
+export function resolveModel(ast: readonly Unit[], config: Config, reporter: Reporter): Module | undefined {
+  const model = buildModel(ast, config.defaultExtensibility ?? "appendable", reporter);
+  return reporter.errorCount > 0 ? undefined : model;
+}
