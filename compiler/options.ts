@@ -1,4 +1,5 @@
 import type { Extensibility } from "../runtime/cdr/descriptor.js";
+import { ROS_DISTROS, type RosDistro } from "./ros/distros.js";
 import { didYouMean } from "./source/suggestions.js";
 
 /** What to compile, and how. The command, the config file and the plugin all take these. */
@@ -9,10 +10,16 @@ export interface Config {
   readonly outDir?: string | undefined;
   /** Folders to search for included files and ROS packages. */
   readonly include?: readonly string[] | undefined;
+  /** Supplies this ROS 2 distribution's standard packages by name, as inputs and as dependencies. */
+  readonly ros?: RosDistro | undefined;
   /** Macros to define. `true` stands for 1. */
   readonly define?: Readonly<Record<string, string | number | true>> | undefined;
   /** For structs and unions that state none. Defaults to `"appendable"`. */
   readonly defaultExtensibility?: Extensibility | undefined;
+  /** `"js"` gives ES modules and declarations in place of TypeScript. Defaults to `"ts"`. */
+  readonly emit?: "ts" | "js" | undefined;
+  /** Top-level IDL modules that another package has generated, each with where to import it from. */
+  readonly importFrom?: Readonly<Record<string, string>> | undefined;
   /** The ending of relative imports in the generated code. Defaults to `"js"`. */
   readonly importExtension?: "js" | "ts" | "none" | undefined;
   /** Also generates `views.ts`, whose classes loaned samples need. */
@@ -34,6 +41,7 @@ export class UsageError extends Error {
 }
 
 export const EXTENSIBILITIES = ["final", "appendable", "mutable"] as const;
+export const LANGUAGES = ["ts", "js"] as const;
 export const IMPORT_EXTENSIONS = ["js", "ts", "none"] as const;
 
 type Rule = readonly [expected: string, holds: (value: unknown) => boolean];
@@ -52,15 +60,24 @@ const isMacro = ([name, value]: [string, unknown]): boolean =>
   /^[A-Za-z_]\w*(\([\w, .]*\))?$/.test(name) &&
   (value === true || typeof value === "string" || typeof value === "number");
 
+const isImport = ([name, specifier]: [string, unknown]): boolean =>
+  /^[A-Za-z_]\w*$/.test(name) && isText(specifier);
+
 const RULES: Readonly<Record<keyof Config, Rule>> = {
   inputs: PATHS,
   outDir: ["a path", isText],
   include: PATHS,
+  ros: oneOf(ROS_DISTROS),
   define: [
     "macro names, each with a string, a number or true",
     (value): boolean => isRecord(value) && Object.entries(value).every(isMacro),
   ],
   defaultExtensibility: oneOf(EXTENSIBILITIES),
+  emit: oneOf(LANGUAGES),
+  importFrom: [
+    "names of top-level modules, each with where to import it from",
+    (value): boolean => isRecord(value) && Object.entries(value).every(isImport),
+  ],
   importExtension: oneOf(IMPORT_EXTENSIONS),
   views: FLAG,
   strict: FLAG,

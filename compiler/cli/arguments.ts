@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import { Command, Option } from "commander";
-import { checkConfig, type Config, EXTENSIBILITIES, IMPORT_EXTENSIONS } from "../options.js";
+import { checkConfig, type Config, EXTENSIBILITIES, IMPORT_EXTENSIONS, LANGUAGES } from "../options.js";
+import { ROS_DISTROS } from "../ros/distros.js";
 
 export type DiagnosticStyle = "pretty" | "json" | "github";
 
@@ -14,9 +15,10 @@ export interface Arguments {
 
 interface Flags extends Pick<
   Config,
-  "outDir" | "include" | "defaultExtensibility" | "importExtension" | "strict" | "views"
+  "outDir" | "include" | "ros" | "emit" | "defaultExtensibility" | "importExtension" | "strict" | "views"
 > {
   readonly define?: string[];
+  readonly importFrom?: string[];
   readonly format: boolean;
   readonly config?: string;
   readonly check?: true;
@@ -43,12 +45,23 @@ export function parseArguments(argv: readonly string[]): Arguments {
     .argument("[inputs...]", "files, folders or globs of .idl, .msg, .srv and .action files")
     .option("-o, --out-dir <dir>", "where the generated code goes")
     .option("-I, --include <dir>", "search here for included files and ROS packages (repeatable)", repeated)
+    .addOption(new Option("--ros <distro>", "supply ROS 2's standard packages by name").choices(ROS_DISTROS))
     .option("-D, --define <NAME[=value]>", "define a macro (repeatable)", repeated)
     .addOption(
       new Option(
         "--default-extensibility <kind>",
         "for types that state none; appendable unless set",
       ).choices(EXTENSIBILITIES),
+    )
+    .addOption(
+      new Option("--emit <language>", "js gives ES modules and declarations; ts unless set").choices(
+        LANGUAGES,
+      ),
+    )
+    .option(
+      "--import-from <module=package>",
+      "import this IDL module from there, and do not generate it (repeatable)",
+      repeated,
     )
     .addOption(
       new Option("--import-extension <ending>", "of relative imports in the output; js unless set").choices(
@@ -79,6 +92,7 @@ export function parseArguments(argv: readonly string[]): Arguments {
     watch = false,
     diagnostics,
     define = [],
+    importFrom = [],
     format,
     ...rest
   } = command.opts<Flags>();
@@ -86,7 +100,17 @@ export function parseArguments(argv: readonly string[]): Arguments {
     const [name = "", ...value] = text.split("=");
     return [name, value.length === 0 ? true : value.join("=")] as const;
   });
+  const imports = importFrom.map((text) => {
+    const [name = "", ...specifier] = text.split("=");
+    return [name, specifier.join("=")] as const;
+  });
   const inputs = command.args.length > 0 ? command.args : undefined;
-  const config = { ...rest, inputs, define: Object.fromEntries(macros), format: format ? undefined : false };
+  const config = {
+    ...rest,
+    inputs,
+    define: Object.fromEntries(macros),
+    importFrom: Object.fromEntries(imports),
+    format: format ? undefined : false,
+  };
   return { config: checkConfig(config, "the command line"), configFile, check, watch, diagnostics };
 }

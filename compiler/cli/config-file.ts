@@ -36,7 +36,14 @@ export async function settle(
   if (outDir === undefined)
     throw new UsageError("no output folder: pass -o <dir>, or set `outDir` in idl2ts.config.js");
   const include = [...(stated.include ?? []), ...(stored.include ?? [])];
-  return { ...rest, inputs, outDir, include, define: { ...stored.define, ...stated.define } };
+  return {
+    ...rest,
+    inputs,
+    outDir,
+    include,
+    define: { ...stored.define, ...stated.define },
+    importFrom: { ...stored.importFrom, ...stated.importFrom },
+  };
 }
 
 async function findConfig(folder: string, cwd: string, host: Host): Promise<Config> {
