@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import { checkConfig, type Config, UsageError } from "../options.js";
 import type { Host } from "../source/host.js";
 import { decodeText } from "../source/text-decoding.js";
+import { parseJsonWithComments } from "./json-with-comments.js";
 import { digest } from "./probes.js";
 
 const NAMES = [
@@ -68,7 +69,7 @@ async function readConfig(file: string, cwd: string, host: Host): Promise<Config
     const content = host.readFile(file);
     if (content === undefined) return undefined;
     config = /\.json$/i.test(file)
-      ? parseJson(decodeText(content), shown)
+      ? await parseJsonWithComments(decodeText(content), shown)
       : await importDefault(file, content);
   } catch (error) {
     throw error instanceof UsageError
@@ -79,17 +80,6 @@ async function readConfig(file: string, cwd: string, host: Host): Promise<Config
   const folder = path.dirname(file);
   const resolved = resolvePaths(checkConfig(config, shown), folder);
   return { ...resolved, inputs: resolved.inputs?.map((input) => rebase(input, path.relative(cwd, folder))) };
-}
-
-function parseJson(text: string, shown: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    const [, reason = "", offset] = /^([^]*?)(?: at position (\d+).*)?$/.exec((error as Error).message) ?? [];
-    const lines = text.slice(0, Number(offset)).split("\n");
-    const place = offset === undefined ? "" : `:${lines.length}:${(lines.at(-1)?.length ?? 0) + 1}`;
-    throw new UsageError(`${shown}${place}: ${reason.replace(/\s+/g, " ")}`);
-  }
 }
 
 async function importDefault(file: string, content: Uint8Array | string): Promise<unknown> {

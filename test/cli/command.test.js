@@ -106,6 +106,7 @@ test.each([
   ],
   ["idl2ts.config.cjs", `module.exports = ${JSON.stringify(CONFIG)};`],
   ["idl2ts.config.json", `\ufeff${JSON.stringify(CONFIG)}`],
+  ["idl2ts.config.json", `// Why.\n${JSON.stringify(CONFIG).slice(0, -1)}, /* "outDir": "//" */ }`],
   ["package.json", JSON.stringify({ type: "module", idl2ts: CONFIG })],
 ])("finds %s from a folder below, and lets flags override it", (name, text) => {
   const { idl2ts, read } = project({ ...SOURCES, [name]: text });
@@ -121,7 +122,12 @@ test.each([
     '{ "outdir": "x" }',
     "idl2ts.config.json: unknown option `outdir`; did you mean `outDir`?",
   ],
-  ["idl2ts.config.json", '{\n "inputs": ["a"],\n}', "idl2ts.config.json:3:1: "],
+  [
+    "idl2ts.config.json",
+    '{ // why\n "inputs": ["a"]\n "outDir": "b" }',
+    "idl2ts.config.json:3:2: comma expected",
+  ],
+  ["idl2ts.config.json", "{} /* open", "idl2ts.config.json:1:4: unexpected end of comment"],
   ["idl2ts.config.json", '{ "inputs": "a" }', "`inputs` must be an array of paths"],
   ["idl2ts.config.js", "export const x = 1;", "idl2ts.config.js: it has no default export"],
   ["idl2ts.config.js", "throw new Error('no');", "idl2ts.config.js: no"],
