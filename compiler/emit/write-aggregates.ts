@@ -26,10 +26,19 @@ export function writeFunction(plan: Plan, file: CodecScope): string {
     symbol: plan.symbol,
     type: file.planType(plan),
     writer: body.length === 0 ? "_writer" : "writer",
-    before: [...scope.prelude, ...(plan.recursive ? ["writer.descend();"] : [])],
+    before: [
+      ...(takesAnyObject(plan) ? ["cdr.expectObject(value);"] : []),
+      ...scope.prelude,
+      ...(plan.recursive ? ["writer.descend();"] : []),
+    ],
     body,
     after: plan.recursive ? ["writer.depth--;"] : [],
   });
+}
+
+/** No missing member would show that a value is something else, such as a `Date` or a promise. */
+function takesAnyObject({ kind, members }: Plan): boolean {
+  return kind === "struct" && members.length > 0 && members.every(({ optional }) => optional);
 }
 
 function writeStruct(plan: StructPlan, scope: FunctionScope): Code {

@@ -3,9 +3,17 @@ import { CdrError, misfit, within, wrongCase } from "./error.js";
 // The steps shared by the generated functions that build a value from another: create, key and fromJson.
 // Each adds its part of the path to a failure.
 
+/** What keeps its content in no member, so that it would read as a struct with every member left out. */
+const BUILT_IN =
+  /^\[object (?:Date|Map|Set|Promise|RegExp|Number|String|Boolean|BigInt|DataView|\w*Array(?:Buffer)?)\]$/;
+
 /** Throws unless a value can be a struct or a union. */
 export function expectObject(value: unknown): void {
-  if (typeof value !== "object" || value === null || Array.isArray(value)) throw misfit(value, "an object");
+  const isStruct =
+    typeof value === "object" &&
+    value !== null &&
+    (value.constructor === Object || !BUILT_IN.test(Object.prototype.toString.call(value)));
+  if (!isStruct) throw misfit(value, "an object");
 }
 
 /** Reads a member named like something that every object inherits, such as `constructor`. */
