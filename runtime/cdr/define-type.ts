@@ -3,7 +3,7 @@ import { type Description, gatherDescriptor, type TypeDescriptor } from "./descr
 import { Encoder, type Format, type Write } from "./encode.js";
 import { misfit, rooted } from "./error.js";
 import { hashKey, type KeyHasher } from "./key-hash.js";
-import type { Init, Json, NoKey, TypeSupport } from "./type-support.js";
+import type { Init, Input, Json, NoKey, TypeSupport } from "./type-support.js";
 
 /** The generated functions of one struct or union. */
 interface Codec<T> extends Format {
@@ -59,7 +59,8 @@ export function defineKeyedType<T, Key>(codec: Codec<T>, keyCodec: KeyCodec<T, K
     return value;
   }
 
-  const key = (value: T | Key): Key => guarded(keyCodec.extract, value);
+  // The generated functions only read a value, so an `Input` serves them as a `T`.
+  const key = (value: Input<T> | Input<Key>): Key => guarded(keyCodec.extract, value as T);
 
   const support: Omit<TypeSupport<T, Key>, "descriptor"> = {
     internals: {
@@ -75,20 +76,20 @@ export function defineKeyedType<T, Key>(codec: Codec<T>, keyCodec: KeyCodec<T, K
     hasKey: (keyCodec as unknown) !== NO_KEY,
     defaultEncoding: encoding,
     create: (init) => guarded(codec.create, init),
-    encode: (value, options) => encoder.encode(value, options),
+    encode: (value, options) => encoder.encode(value as T, options),
     encodeInto(value, target, options): number {
       if (!ArrayBuffer.isView(target) || target.BYTES_PER_ELEMENT !== 1) {
         throw rooted(misfit(target, "a Uint8Array to encode into"), typeName);
       }
-      return encoder.encodeAside(value, target, options);
+      return encoder.encodeAside(value as T, target, options);
     },
-    serializedSize: (value, options) => encoder.encodeAside(value, undefined, options),
+    serializedSize: (value, options) => encoder.encodeAside(value as T, undefined, options),
     decode: (bytes, options) => decoder.decode(bytes, options),
     key,
     keyHash: (value) => guarded((own) => hashKey(keyCodec.hash, own), key(value)),
     encodeKey: (value, options) => keyEncoder.encode(key(value), options),
     decodeKey: (bytes, options) => keyDecoder.decode(bytes, options),
-    toJson: (value) => guarded(codec.toJson, checked(value)),
+    toJson: (value) => guarded(codec.toJson, checked(value as T)),
     fromJson: (json) => checked(guarded(codec.fromJson, json)),
   };
   return Object.defineProperty(support, "descriptor", {

@@ -7,6 +7,7 @@ export type {
   EncodeOptions,
   Encoding,
   Init,
+  Input,
   Json,
   NoKey,
   TypeSupport,

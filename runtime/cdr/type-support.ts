@@ -52,6 +52,17 @@ export type Init<T> = T extends string | number | bigint | boolean | undefined
           ? Iterable<readonly [Init<Key>, Init<Value>]>
           : { readonly [Name in keyof T]?: Init<T[Name]> | undefined };
 
+/** A whole `T` that is only read, so that its arrays and maps may be read-only. */
+export type Input<T> = T | WithReadonlyCollections<T>;
+
+type WithReadonlyCollections<T> = T extends string | number | bigint | boolean | undefined | ArrayBufferView
+  ? T
+  : T extends readonly (infer Element)[]
+    ? readonly WithReadonlyCollections<Element>[]
+    : T extends ReadonlyMap<infer Key, infer Value>
+      ? ReadonlyMap<WithReadonlyCollections<Key>, WithReadonlyCollections<Value>>
+      : { [Name in keyof T]: WithReadonlyCollections<T[Name]> };
+
 /**
  * All that can be done with the values of one IDL struct or union.
  * Every method throws `CdrError` for a value that does not fit or bytes that do not parse.
@@ -79,24 +90,24 @@ export interface TypeSupport<T, Key = NoKey> {
   create(init?: Init<T>): T;
 
   /** The value's bytes with their encapsulation header. The result may be a view on a pooled buffer. */
-  encode(value: T, options?: EncodeOptions): Bytes;
+  encode(value: Input<T>, options?: EncodeOptions): Bytes;
   /** Writes what `encode` returns at the start of `target`, and returns its length. On failure `target` is untouched. */
-  encodeInto(value: T, target: Uint8Array, options?: EncodeOptions): number;
+  encodeInto(value: Input<T>, target: Uint8Array, options?: EncodeOptions): number;
   /** The length of what `encode` returns. It costs about as much as encoding. */
-  serializedSize(value: T, options?: EncodeOptions): number;
+  serializedSize(value: Input<T>, options?: EncodeOptions): number;
   /** Reads a sample. The encoding and the byte order come from its header. */
   decode(bytes: Uint8Array | ArrayBuffer, options?: DecodeOptions): T;
 
   /** The key members alone. */
-  key(value: T | Key): Key;
+  key(value: Input<T> | Input<Key>): Key;
   /** The 16 bytes that identify an instance (XTypes 1.3, section 7.6.8). All zero for a type without a key. */
-  keyHash(value: T | Key): Bytes;
+  keyHash(value: Input<T> | Input<Key>): Bytes;
   /** The serialized key, as sent when an instance is disposed or unregistered. */
-  encodeKey(key: T | Key, options?: EncodeOptions): Bytes;
+  encodeKey(key: Input<T> | Input<Key>, options?: EncodeOptions): Bytes;
   decodeKey(bytes: Uint8Array | ArrayBuffer, options?: DecodeOptions): Key;
 
   /** A form that `JSON.stringify` keeps whole: 64-bit integers, NaN and maps included. */
-  toJson(value: T): Json;
+  toJson(value: Input<T>): Json;
   /** The reverse of `toJson`. Takes parsed JSON, not text. */
   fromJson(json: unknown): T;
 }

@@ -1,4 +1,4 @@
-import type { ViewType } from "../cdr/index.js";
+import type { Input, ViewType } from "../cdr/index.js";
 import type { DiscoveredEndpoint } from "../engine/discovered.js";
 import { DdsError } from "../engine/error.js";
 import { Filter, type FilterParameter } from "../engine/filter/filter.js";
@@ -72,12 +72,16 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   }
 
   /** The instance is given by its handle or its key. */
-  takeInstance(instance: number | Key | T, options?: ReadOptions): Sample<T, Key>[] {
-    return this.local.taking(this.local.selectOf(instance, this.selectionOf(options), mostOf(options)));
+  takeInstance(instance: number | Input<Key> | Input<T>, options?: ReadOptions): Sample<T, Key>[] {
+    return this.local.taking(
+      this.local.selectOf(instance as number | Key, this.selectionOf(options), mostOf(options)),
+    );
   }
 
-  readInstance(instance: number | Key | T, options?: ReadOptions): Sample<T, Key>[] {
-    return this.local.reading(this.local.selectOf(instance, this.selectionOf(options), mostOf(options)));
+  readInstance(instance: number | Input<Key> | Input<T>, options?: ReadOptions): Sample<T, Key>[] {
+    return this.local.reading(
+      this.local.selectOf(instance as number | Key, this.selectionOf(options), mostOf(options)),
+    );
   }
 
   /** The samples of the first instance that has any and whose handle is above `previousHandle`. Start with 0. */
@@ -117,8 +121,8 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
     return iterate(this.local, () => this.takeLoan(view), signal);
   }
 
-  lookupInstance(key: Key | T): number | undefined {
-    return this.local.lookupInstance(key);
+  lookupInstance(key: Input<Key> | Input<T>): number | undefined {
+    return this.local.lookupInstance(key as Key);
   }
 
   getKeyValue(handle: number): Key | undefined {

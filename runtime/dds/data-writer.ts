@@ -1,4 +1,4 @@
-import type { ViewType } from "../cdr/index.js";
+import type { Input, ViewType } from "../cdr/index.js";
 import type { DiscoveredEndpoint } from "../engine/discovered.js";
 import type { WriteLoan } from "../engine/loans/loans.js";
 import type {
@@ -39,8 +39,8 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   }
 
   /** Encodes the sample at once, so it may be changed afterwards. The promise waits only while the history is full. */
-  write(sample: T, options?: WriteOptions): Promise<void> {
-    return this.local.write(sample, options);
+  write(sample: Input<T>, options?: WriteOptions): Promise<void> {
+    return this.local.write(sample as T, options);
   }
 
   /** Writes a copy of a sample that is already encoded, header and all. It must decode as the topic's type. */
@@ -54,22 +54,22 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   }
 
   /** Tells readers that the instance no longer exists. */
-  dispose(key: Key | T, options?: WriteOptions): Promise<void> {
-    return this.local.dispose(key, options);
+  dispose(key: Input<Key> | Input<T>, options?: WriteOptions): Promise<void> {
+    return this.local.dispose(key as Key, options);
   }
 
   /** Returns the instance's handle. Writing registers an instance too. */
-  registerInstance(key: Key | T): number {
-    return this.local.registerInstance(key);
+  registerInstance(key: Input<Key> | Input<T>): number {
+    return this.local.registerInstance(key as Key);
   }
 
   /** Tells readers that this writer is done with the instance, and forgets it. */
-  unregisterInstance(key: Key | T, options?: WriteOptions): Promise<void> {
-    return this.local.unregisterInstance(key, options);
+  unregisterInstance(key: Input<Key> | Input<T>, options?: WriteOptions): Promise<void> {
+    return this.local.unregisterInstance(key as Key, options);
   }
 
-  lookupInstance(key: Key | T): number | undefined {
-    return this.local.lookupInstance(key);
+  lookupInstance(key: Input<Key> | Input<T>): number | undefined {
+    return this.local.lookupInstance(key as Key);
   }
 
   getKeyValue(handle: number): Key | undefined {
