@@ -4,16 +4,16 @@ import {
   type PropertySignatureStructure,
   type StatementStructures,
   StructureKind,
-  VariableDeclarationKind,
 } from "ts-morph";
 import { statedKey } from "../layout/keys.js";
 import type { TypeLayout } from "../layout/plan.js";
-import type { Constant, Declaration, Header, Method, Named, Struct, Union } from "../model/model.js";
-import { declarationOf, isPlaceholder } from "../model/queries.js";
+import type { Declaration, Header, Method, Named, Struct, Union } from "../model/model.js";
+import { isPlaceholder } from "../model/queries.js";
 import { fieldPrimitive } from "./bitset-codecs.js";
+import { constant, constantStatement, rosInterface, typeSupport } from "./index-constants.js";
 import type { IndexScope } from "./index-scope.js";
 import { docsOf, tag, valueTags } from "./jsdoc.js";
-import { literal, quote } from "./literals.js";
+import { quote } from "./literals.js";
 import { safeName } from "./names.js";
 import { primitiveType } from "./primitives.js";
 
@@ -85,33 +85,15 @@ export function statementsFor(
     case "native":
       return [alias(name, "unknown", docs)];
     case "const":
-      return [constant(name, undefined, constantValue(declaration, scope), docs)];
+      return [constantStatement(declaration, scope)];
     case "service":
-    case "action": {
-      const parts = Object.entries(declaration.parts);
-      const entries = parts.map(([role, part]) => `${role}: ${scope.reference(part)},\n`).join("");
-      const value = `{\nkind: "${declaration.kind}",\ntypeName: ${quote(declaration.scopedName)},\n${entries}} as const`;
-      return parts.every(([, part]) => layouts.has(part)) ? [constant(name, undefined, value, docs)] : [];
-    }
+    case "action":
+      return Object.values(declaration.parts).every((part) => layouts.has(part))
+        ? [rosInterface(declaration, scope)]
+        : [];
     case "annotation":
       return [];
   }
-}
-
-function constant(
-  name: string,
-  type: string | undefined,
-  initializer: string,
-  docs: string[],
-): StatementStructures {
-  const declarations = [{ name, initializer, ...(type !== undefined && { type }) }];
-  return {
-    kind: StructureKind.VariableStatement,
-    declarationKind: VariableDeclarationKind.Const,
-    isExported: true,
-    docs,
-    declarations,
-  };
 }
 
 function alias(name: string, type: string, docs: string[]): StatementStructures {
@@ -126,12 +108,18 @@ function interfaceOf(
   scope: IndexScope,
 ): StatementStructures {
   const topic = "topic" in declaration ? declaration.topic : undefined;
+  const name = scope.naming.of(declaration);
+  const docs = docsOf(declaration.doc, topic && tag("topic", topic.name));
+  const inherited = bases.map((base) => scope.reference(base));
+  // Linters take an interface that adds nothing for a mistake.
+  if (properties.length + methods.length === 0 && bases.length < 2)
+    return alias(name, inherited[0] ?? `${scope.global("Record")}<never, never>`, docs);
   return {
     kind: StructureKind.Interface,
     isExported: true,
-    name: scope.naming.of(declaration),
-    extends: bases.map((base) => scope.reference(base)),
-    docs: docsOf(declaration.doc, topic && tag("topic", topic.name)),
+    name,
+    extends: inherited,
+    docs,
     properties,
     methods,
   };
@@ -174,34 +162,6 @@ function unionType(union: Union, scope: IndexScope): string {
 
 function table<Item extends Named>(items: readonly Item[], valueOf: (item: Item) => string): string {
   return `{\n${items.map((item) => `${inlineDocs(docsOf(item.doc))}${item.name}: ${valueOf(item)},\n`).join("")}} as const`;
-}
-
-function typeSupport({ plan, key }: TypeLayout, scope: IndexScope): StatementStructures {
-  const name = scope.naming.of(plan.declaration);
-  const { type, codec } = scope.supportNames;
-  const parameters = key === undefined ? name : `${name}, ${scope.keyType(key.serialized)}`;
-  // The annotation lets a bundler drop the types that a program does not use.
-  return constant(
-    name,
-    `${type}<${parameters}>`,
-    `/* @__PURE__ */ ${codec}.${scope.naming.definerOf(plan.declaration)}()`,
-    [],
-  );
-}
-
-function constantValue(declaration: Constant, scope: IndexScope): string {
-  const { value, type, module } = declaration;
-  if (typeof value === "number" && !Number.isFinite(value))
-    return String(value).replace(/[A-Z]\w+/, (word) => scope.global(word));
-  const of = declarationOf(type);
-  if (of?.kind !== "enum") return literal(value);
-  // Only types are imported from other modules, so that none depends on the order of loading.
-  const isLoaded =
-    of.module === module && module.declarations.indexOf(of) < module.declarations.indexOf(declaration);
-  const enumerator = of.enumerators.find((item) => item.value === value)?.name;
-  return isLoaded
-    ? `${scope.reference(of)}.${enumerator}`
-    : `${literal(value)} satisfies ${scope.reference(of)}`;
 }
 
 /** What `out` and `inout` parameters give back is returned in an object, beside `returnValue`. */

@@ -13,6 +13,7 @@ export class IndexScope {
   readonly naming: Naming;
   private readonly names: NameTable;
   private readonly imported = new Map<Declaration, string>();
+  private readonly namespaces = new Map<Module, string>();
   private support: { type: string; codec: string } | undefined;
   /** The globals that have been used bare, which no import may then hide. */
   private readonly globals = new Set<string>();
@@ -57,7 +58,19 @@ export class IndexScope {
         moduleSpecifier: this.naming.specifier(this.module, this.module, "codec"),
         namespaceImport: this.support.codec,
       },
+      ...[...this.namespaces].map(([module, namespaceImport]): ImportDeclarationStructure => ({
+        kind,
+        moduleSpecifier: this.naming.specifier(this.module, module, "index"),
+        namespaceImport,
+      })),
     ];
+  }
+
+  /** The local name of a whole module, with its values. It must import no value itself. */
+  namespaceOf(module: Module): string {
+    const local = this.names.claim(this.naming.of(module));
+    this.namespaces.set(module, local);
+    return local;
   }
 
   /** A global such as `Map`, even where the IDL declares one of its own. */

@@ -41,6 +41,8 @@ export const STRICTEST = {
   noFallthroughCasesInSwitch: true,
   noPropertyAccessFromIndexSignature: true,
   erasableSyntaxOnly: true,
+  isolatedDeclarations: true,
+  declaration: true,
   target: "es2022",
   module: "nodenext",
   lib: ["es2022"],
