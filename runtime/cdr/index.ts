@@ -1,4 +1,5 @@
 // For programs.
+export { enumName } from "./enum-name.js";
 export { CdrError } from "./error.js";
 export type {
   Bytes,

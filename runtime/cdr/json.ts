@@ -1,4 +1,5 @@
 import { elements, expectObject } from "./convert.js";
+import { enumName } from "./enum-name.js";
 import { CdrError, misfit, within } from "./error.js";
 import { type NumberArray, type NumberKind, toNumbers } from "./number-kinds.js";
 import type { Json } from "./type-support.js";
@@ -42,7 +43,7 @@ export function enumFromJson<T extends number>(enumerators: Readonly<Record<stri
 }
 
 export function enumToJson(enumerators: Readonly<Record<string, number>>, value: number): Json {
-  return Object.keys(enumerators).find((name) => enumerators[name] === value) ?? value;
+  return enumName(enumerators, value) ?? value;
 }
 
 /** The properties of a JSON object, with null read as absent. A name that the type lacks would be lost, so it throws. */
