@@ -6,7 +6,7 @@ import { hashKey, type KeyHasher } from "./key-hash.js";
 import type { Init, Input, Json, NoKey, TypeSupport } from "./type-support.js";
 
 /** The generated functions of one struct or union. */
-interface Codec<T> extends Format {
+export interface Codec<T> extends Format {
   readonly write: Write<T>;
   readonly read: Read<T>;
   readonly create: (init?: Init<T>) => T;
@@ -64,6 +64,7 @@ export function defineKeyedType<T, Key>(codec: Codec<T>, keyCodec: KeyCodec<T, K
 
   const support: Omit<TypeSupport<T, Key>, "descriptor"> = {
     internals: {
+      codec,
       format,
       write: codec.write,
       read: codec.read,

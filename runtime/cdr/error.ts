@@ -10,6 +10,13 @@ export class CdrError extends Error {
     super(reason);
     this.reason = reason;
   }
+
+  /** @internal Two packages whose codecs call each other may each have a copy of this class. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return this === CdrError
+      ? value instanceof Error && value.name === "CdrError" && "reason" in value
+      : Function.prototype[Symbol.hasInstance].call(this, value);
+  }
 }
 
 /**

@@ -1,4 +1,5 @@
 import type { Read } from "./decode.js";
+import type { Codec } from "./define-type.js";
 import type { Extensibility, TypeDescriptor } from "./descriptor.js";
 import type { Format, Write } from "./encode.js";
 
@@ -78,6 +79,7 @@ export interface TypeSupport<T, Key = NoKey> {
   readonly descriptor: TypeDescriptor;
   /** @internal What the engine needs for other vendors' habits, and ROS 2 to wrap one type in another. */
   readonly internals: {
+    readonly codec: Codec<T>;
     readonly format: Format;
     readonly write: Write<T>;
     readonly read: Read<T>;
