@@ -6,11 +6,12 @@ import {
   type Style,
   UNFORMATTED,
 } from "./emit/formatting.js";
+import { importSources } from "./emit/import-sources.js";
 import { Naming } from "./emit/names.js";
 import { layOut } from "./layout/lay-out.js";
 import type { Module } from "./model/model.js";
 import { allDeclarations } from "./model/queries.js";
-import type { Config } from "./options.js";
+import { type Config, UsageError } from "./options.js";
 import { type Environment, parseInputs, resolveModel } from "./read-model.js";
 import { type Diagnostic, Reporter, untilAborted } from "./source/diagnostics.js";
 import type { Unit } from "./syntax/ast.js";
@@ -32,8 +33,11 @@ export async function compileWith(
   config: Config,
   { cwd, host, onProgress }: Environment,
 ): Promise<CompileResult & { types: number }> {
+  if (config.emit === "js" && config.importExtension === "ts")
+    throw new UsageError("JavaScript cannot import `.ts` files: drop `--import-extension ts` or `--emit js`");
   const reporter = new Reporter(cwd, config.strict === true);
   const { diagnostics } = reporter;
+  const outDir = config.outDir && path.resolve(cwd, config.outDir);
   let ast: Unit[] = [];
   const planned = untilAborted(() => {
     onProgress?.("reading");
@@ -41,7 +45,8 @@ export async function compileWith(
     onProgress?.("checking");
     const model = resolveModel(ast, config, reporter);
     if (model === undefined) return undefined;
-    const naming = new Naming(model, config.importExtension ?? "js");
+    const sources = importSources(model, config.importFrom ?? {}, { cwd, outDir: outDir ?? cwd }, reporter);
+    const naming = new Naming(model, config.importExtension ?? "js", sources);
     return { model, naming, layouts: layOut(model, (declaration) => naming.of(declaration), reporter) };
   });
   const failure = {
@@ -55,7 +60,6 @@ export async function compileWith(
   if (planned === undefined || reporter.errorCount > 0) return failure;
 
   const { model, naming, layouts } = planned;
-  const outDir = config.outDir && path.resolve(cwd, config.outDir);
   try {
     // Loaded only now, so that a run with errors does not wait for ts-morph.
     const { emit } = await import("./emit/emit.js");
@@ -66,11 +70,12 @@ export async function compileWith(
     const files = await emit(model, layouts, {
       naming,
       formatter,
+      language: config.emit ?? "ts",
       views: config.views === true,
       onProgress: (done, total) => onProgress?.(`generating module ${done + 1} of ${total}`),
     });
     const types = allDeclarations(model).filter(
-      ({ kind }) => kind !== "const" && kind !== "annotation",
+      ({ kind, module }) => kind !== "const" && kind !== "annotation" && !naming.isImported(module),
     ).length;
     return { ok: true, files, diagnostics, ast, model, types };
   } catch (error) {

@@ -4,6 +4,7 @@ import { probePrettierConfig, recall, remember } from "./cache.js";
 import { compareOutput, type Difference, type FileState } from "./compare-output.js";
 import type { Settings } from "./config-file.js";
 import { MANIFEST } from "./manifest.js";
+import { PACKAGE_FILE, packageFileFor } from "./module-scope.js";
 import { type Probes, recordingHost } from "./probes.js";
 import { writeOutput } from "./write-output.js";
 
@@ -48,7 +49,12 @@ export async function build(
   const [sources, surroundings] = [recordingHost(), recordingHost()];
   const { compileWith } = await import("../compile.js");
   const isCacheable = succeeds(() => probePrettierConfig(outDir, surroundings));
-  const { ok, files, diagnostics, types } = await compileWith(settings, { cwd, host: sources, onProgress });
+  const {
+    ok,
+    files: code,
+    diagnostics,
+    types,
+  } = await compileWith(settings, { cwd, host: sources, onProgress });
   const finish = (state: string): BuildResult => {
     const all = [...diagnostics, ...reporter.diagnostics];
     const errors = all.filter(({ severity }) => severity === "error").length;
@@ -65,6 +71,8 @@ export async function build(
   };
   if (!ok) return finish("");
 
+  const packageFile = settings.emit === "js" ? packageFileFor(outDir, surroundings) : undefined;
+  const files = packageFile === undefined ? code : new Map([...code, [PACKAGE_FILE, packageFile]]);
   const differences = untilAborted(() => reconcile(outDir, files, check === true, reporter)) ?? [];
   const written = differences.filter(({ file }) => files.has(file)).length;
   const removed = differences.filter(({ state }) => state === "orphaned").length;

@@ -6,7 +6,8 @@ export const MANIFEST = ".idl2ts-manifest";
 const HEADING = "# The files that idl2ts generated here, with their checksums. Keep it with them.\n";
 
 /** Only a path that we could have written, so that a doctored manifest cannot get anything else removed. */
-const ENTRY = /^([\da-f]{12}) ((?:[\w$]+\/)*(?:index|codec|views)\.ts)\r?$/gm;
+const ENTRY =
+  /^([\da-f]{12}) ((?:other-packages\/)?(?:[\w$]+\/)*(?:index|codec|views)\.(?:ts|js|d\.ts)|package\.json)\r?$/gm;
 
 /** Git may change line ends on checkout, which is no edit. */
 export function checksum(text: string): string {

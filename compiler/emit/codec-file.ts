@@ -34,7 +34,11 @@ export function codecFile(
     .flatMap((declaration) => {
       const layout = layouts.get(declaration);
       return [
-        ...(layout === undefined ? [] : aggregateFunctions(layout, file)),
+        ...(layout === undefined
+          ? []
+          : naming.isImported(module)
+            ? adapterFunctions(layout, file)
+            : aggregateFunctions(layout, file)),
         ...(declaration.kind === "enum" ? [enumFunctions(declaration, file)] : []),
         ...(declaration.kind === "bitset" ? bitsetFunctions(declaration, file) : []),
         describeFunction(declaration, file),
@@ -56,6 +60,18 @@ function aggregateFunctions(layout: TypeLayout, file: CodecScope): string[] {
       ? [unionHelpers(plan, file), unionConversions(plan, file)]
       : [structConversions(plan.symbol, file.planType(plan), plan.members, file)]),
   ];
+}
+
+/** Hands on to the codec that another package has generated. */
+function adapterFunctions({ plan }: TypeLayout, file: CodecScope): string[] {
+  const { symbol, module, declaration } = plan;
+  const adapter = render("imported", {
+    symbol,
+    type: file.planType(plan),
+    support: file.importedSupport(declaration),
+    source: quote(file.naming.specifier(module, module, "index")),
+  });
+  return plan.kind === "union" ? [adapter, unionHelpers(plan, file)] : [adapter];
 }
 
 function definer({ plan, key, encoding }: TypeLayout, file: CodecScope): string {

@@ -37,7 +37,14 @@ export class CodecScope {
   }
 
   declaredType(declaration: Declaration): string {
-    return `${this.alias(declaration.module, "index")}.${this.naming.of(declaration)}`;
+    return `${this.alias(declaration.module, "index")}.${this.naming.accessPath(declaration).join(".")}`;
+  }
+
+  /** The `TypeSupport` of a type that another package has generated. */
+  importedSupport(declaration: Declaration): string {
+    const specifier = this.naming.specifier(this.module, declaration.module, "index");
+    this.aliases.set(specifier, { alias: this.alias(declaration.module, "index"), isType: false });
+    return this.declaredType(declaration);
   }
 
   planType(plan: Plan): string {
@@ -65,7 +72,8 @@ export class CodecScope {
 
   private alias(module: Module, file: "index" | "codec"): string {
     const specifier = this.naming.specifier(this.module, module, file);
-    const prefix = module === this.module ? "" : `${module.path.join("_") || "root"}_`;
+    const path = file === "index" && this.naming.isImported(module) ? module.path.slice(0, 1) : module.path;
+    const prefix = module === this.module ? "" : `${path.join("_") || "root"}_`;
     const known = this.aliases.get(specifier) ?? {
       alias: this.names.claim(prefix + (file === "index" ? "types" : "codec")),
       isType: file === "index",

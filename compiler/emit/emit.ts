@@ -3,15 +3,16 @@ import type { Declaration, Module } from "../model/model.js";
 import { allModules } from "../model/queries.js";
 import { codecFile } from "./codec-file.js";
 import { type Describable, namedBy } from "./descriptors.js";
-import { type Formatter, indentDeclarations } from "./formatting.js";
+import type { Formatter } from "./formatting.js";
 import { indexFile } from "./index-file.js";
-import { MARKER } from "./marker.js";
 import type { Naming } from "./names.js";
+import { type Language, OutputFiles } from "./output-files.js";
 import { viewsFile } from "./views-file.js";
 
 interface EmitOptions {
   readonly naming: Naming;
   readonly formatter: Formatter;
+  readonly language: Language;
   readonly views: boolean;
   readonly onProgress: (done: number, total: number) => void;
 }
@@ -20,38 +21,21 @@ interface EmitOptions {
 export async function emit(
   root: Module,
   layouts: ReadonlyMap<Declaration, TypeLayout>,
-  { naming, formatter, views, onProgress }: EmitOptions,
+  { naming, formatter, language, views, onProgress }: EmitOptions,
 ): Promise<Map<string, string>> {
-  const used = new Set(layouts.keys());
+  const used = new Set([...layouts.keys()].filter(({ module }) => !naming.isImported(module)));
   for (const declaration of used) for (const other of namedBy(declaration as Describable)) used.add(other);
-  const files = new Map<string, string>();
-  const add = async (
-    module: Module,
-    name: string,
-    parts: readonly string[],
-    rest?: (indent: string) => string,
-  ): Promise<void> => {
-    const path = naming.folderOf(module) + name;
-    const { format, indent, lineEnd } = await formatter(path);
-    const formatted: string[] = [];
-    for (const part of parts) formatted.push(await format(part));
-    const text = `${MARKER}\n\n${formatted.join("\n")}${rest?.(indent) ?? ""}`;
-    files.set(path, lineEnd === "\n" ? text : text.replaceAll("\n", lineEnd));
-  };
+  const files = new OutputFiles(language, formatter);
   const modules = allModules(root);
   for (const [index, module] of modules.entries()) {
     onProgress(index, modules.length);
-    await add(module, "index.ts", indexFile(module, layouts, naming));
-    const companions = {
-      "codec.ts": codecFile(module, layouts, used, naming),
-      "views.ts": views ? viewsFile(module, layouts, naming) : undefined,
-    };
-    for (const [name, file] of Object.entries(companions)) {
-      if (file === undefined) continue;
-      await add(module, name, [["/* eslint-disable */", ...file.imports, ""].join("\n")], (indent) =>
-        indentDeclarations(file, indent),
-      );
-    }
+    const folder = naming.folderOf(module);
+    if (!naming.isImported(module))
+      await files.addIndex(`${folder}index`, indexFile(module, layouts, naming));
+    const codec = codecFile(module, layouts, used, naming);
+    if (codec !== undefined) await files.addCompanion(`${folder}codec`, codec, false);
+    const classes = views ? viewsFile(module, layouts, used, naming) : undefined;
+    if (classes !== undefined) await files.addCompanion(`${folder}views`, classes, true);
   }
-  return new Map([...files].sort(([first], [second]) => (first < second ? -1 : 1)));
+  return files.all;
 }

@@ -63,3 +63,11 @@ export function indentDeclarations({ declarations }: CodecFile, indent: string):
     })
     .join("");
 }
+
+/** The same for statements that TypeScript has printed, with four spaces to a level. */
+export function reindentStatements(statements: readonly string[], indent: string): string {
+  return statements
+    .map((statement) => statement.replace(/^(?: {4})+/gm, (spaces) => indent.repeat(spaces.length / 4)))
+    .map((statement) => `\n${statement.replace(/^(?=[a-z])/m, "// prettier-ignore\n")}\n`)
+    .join("");
+}

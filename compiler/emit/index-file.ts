@@ -34,7 +34,7 @@ export function indexFile(
     .sort((first, second) => (first.name < second.name ? -1 : 1))
     .map(({ name, child }): StatementStructures => ({
       kind: StructureKind.ExportDeclaration,
-      namespaceExport: name,
+      ...(naming.isImported(child) ? { namedExports: [name] } : { namespaceExport: name }),
       moduleSpecifier: naming.specifier(module, child, "index"),
     }));
   const all = [scope.imports, children, ...groups].filter((group) => group.length > 0);

@@ -12,7 +12,8 @@ export class IndexScope {
   readonly module: Module;
   readonly naming: Naming;
   private readonly names: NameTable;
-  private readonly imported = new Map<Declaration, string>();
+  /** Local names, by specifier and exported name. */
+  private readonly imported = new Map<string, Map<string, string>>();
   private readonly namespaces = new Map<Module, string>();
   private support: { type: string; codec: string } | undefined;
   /** The globals that have been used bare, which no import may then hide. */
@@ -33,15 +34,10 @@ export class IndexScope {
     const kind = StructureKind.ImportDeclaration;
     const named = (name: string, local: string): { name: string; alias?: string } =>
       name === local ? { name } : { name, alias: local };
-    const byFile = new Map<string, { name: string; alias?: string }[]>();
-    for (const [declaration, local] of this.imported) {
-      const specifier = this.naming.specifier(this.module, declaration.module, "index");
-      byFile.set(specifier, [...(byFile.get(specifier) ?? []), named(this.naming.of(declaration), local)]);
-    }
-    const types = [...byFile.keys()].sort().map((moduleSpecifier): ImportDeclarationStructure => {
-      const namedImports = (byFile.get(moduleSpecifier) ?? []).sort((first, second) =>
-        first.name < second.name ? -1 : 1,
-      );
+    const types = [...this.imported.keys()].sort().map((moduleSpecifier): ImportDeclarationStructure => {
+      const namedImports = [...(this.imported.get(moduleSpecifier) ?? [])]
+        .sort(([first], [second]) => (first < second ? -1 : 1))
+        .map(([name, local]) => named(name, local));
       return { kind, isTypeOnly: true, moduleSpecifier, namedImports };
     });
     if (this.support === undefined) return types;
@@ -82,12 +78,15 @@ export class IndexScope {
   reference(declaration: Declaration): string {
     const name = this.naming.of(declaration);
     if (declaration.module === this.module) return name;
-    const { path } = declaration.module;
-    const local =
-      this.imported.get(declaration) ??
-      this.names.claim(name, [...(path.length > 0 ? path : ["root"]), name].join("_"));
-    this.imported.set(declaration, local);
-    return local;
+    const { module } = declaration;
+    const [head = name, ...rest] = this.naming.accessPath(declaration);
+    const specifier = this.naming.specifier(this.module, module, "index");
+    const locals = this.imported.get(specifier) ?? new Map<string, string>();
+    const qualified =
+      rest.length > 0 ? head : [...(module.path.length > 0 ? module.path : ["root"]), name].join("_");
+    const local = locals.get(head) ?? this.names.claim(head, qualified);
+    this.imported.set(specifier, locals.set(head, local));
+    return [local, ...rest].join(".");
   }
 
   type(type: Type): string {

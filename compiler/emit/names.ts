@@ -1,6 +1,7 @@
 import path from "node:path";
 import type { Declaration, Module } from "../model/model.js";
 import { allModules } from "../model/queries.js";
+import type { ImportSource } from "./import-sources.js";
 
 /** What cannot name a variable in a module, or cannot name a type. */
 const UNUSABLE = new Set(
@@ -43,13 +44,19 @@ export class NameTable {
 
 type ImportExtension = "js" | "ts" | "none";
 
+/** Holds what ties generated code to the modules of other packages. No module's folder has a hyphen. */
+const ADAPTERS = "other-packages/";
+
 /** The names and the files of all that a run generates. */
 export class Naming {
   private readonly exported = new Map<Declaration | Module, string>();
   private readonly folders = new Map<Module, string>();
+  private readonly paths = new Map<Module, readonly string[]>();
+  private readonly sources: ReadonlyMap<string, ImportSource>;
   private readonly extension: string;
 
-  constructor(root: Module, extension: ImportExtension) {
+  constructor(root: Module, extension: ImportExtension, sources: ReadonlyMap<string, ImportSource>) {
+    this.sources = sources;
     this.extension = extension === "none" ? "" : `.${extension}`;
     for (const module of allModules(root)) {
       const table = new NameTable();
@@ -58,8 +65,10 @@ export class Naming {
       for (const child of module.children.toSorted((a, b) => (a.path.join() < b.path.join() ? -1 : 1))) {
         const name = child.path.at(-1) ?? "";
         const suffix = folded.claim(name.toLowerCase()).slice(name.length);
-        this.folders.set(child, `${this.folderOf(module)}${name}${suffix}/`);
+        const parent = module === root && sources.has(name) ? ADAPTERS : this.folderOf(module);
+        this.folders.set(child, `${parent}${name}${suffix}/`);
         this.exported.set(child, table.claim(safeName(name)));
+        this.paths.set(child, [...(this.paths.get(module) ?? []), this.of(child)]);
       }
       // `Outer_Inner` gives way to a declaration that is really called so.
       const isNested = (declaration: Declaration): number =>
@@ -86,9 +95,28 @@ export class Naming {
     return `define${this.of(declaration)}`;
   }
 
-  /** How a file of one module imports a file of another. */
+  /** Another package has generated the module. */
+  isImported({ path: [top = ""] }: Module): boolean {
+    return this.sources.has(top);
+  }
+
+  /** The names that lead to a declaration from what `specifier` gives for its module's index. */
+  accessPath(declaration: Declaration): readonly string[] {
+    const modules = this.isImported(declaration.module) ? this.paths.get(declaration.module) : undefined;
+    return [...(modules ?? []), this.of(declaration)];
+  }
+
+  /** How a file of one module imports a file of another. The index of an imported module is its package's entry. */
   specifier(from: Module, to: Module, file: "index" | "codec" | "views"): string {
-    const relative = path.posix.relative(`/${this.folderOf(from)}`, `/${this.folderOf(to)}`);
-    return `${relative.startsWith("..") ? "" : "./"}${path.posix.join(relative, file)}${this.extension}`;
+    const source = file === "index" ? this.sources.get(to.path[0] ?? "") : undefined;
+    if (source !== undefined && "package" in source) return source.package;
+    const folder = this.folderOf(from);
+    const relative = source?.file.startsWith("../")
+      ? folder.replace(/[^/]+/g, "..") + source.file
+      : path.posix.join(
+          path.posix.relative(`/${folder}`, `/${source ? "" : this.folderOf(to)}`),
+          source?.file ?? file,
+        );
+    return `${relative.startsWith("../") ? "" : "./"}${relative}${this.extension}`;
   }
 }

@@ -20,11 +20,12 @@ import { render } from "./templates.js";
 export function viewsFile(
   module: Module,
   layouts: ReadonlyMap<Declaration, TypeLayout>,
+  used: ReadonlySet<Declaration>,
   naming: Naming,
 ): CodecFile | undefined {
   const file = new ViewsFile(module, naming);
   const declarations = module.declarations.flatMap((declaration) => {
-    const plan = layouts.get(declaration)?.plan;
+    const plan = used.has(declaration) ? layouts.get(declaration)?.plan : undefined;
     const layout = plan?.kind === "struct" ? viewLayoutOf(plan) : undefined;
     return layout === undefined ? [] : [file.viewClass(plan as StructPlan, layout)];
   });
@@ -90,7 +91,7 @@ class ViewsFile {
     const plain = primitiveType(stored);
     const type =
       element.kind === "enum"
-        ? this.prefix(element.declaration, "index") + this.naming.of(element.declaration)
+        ? this.prefix(element.declaration, "index") + this.naming.accessPath(element.declaration).join(".")
         : plain;
     const [read, written] = {
       boolean: [`${raw} !== 0`, "Number(value)"],
