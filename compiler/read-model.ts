@@ -1,12 +1,10 @@
-import path from "node:path";
 import { buildModel } from "./model/build-model.js";
 import type { Module } from "./model/model.js";
 import type { Config } from "./options.js";
-import { readSources } from "./read-sources.js";
+import { openSources, readSources } from "./read-sources.js";
 import type { Reporter } from "./source/diagnostics.js";
 import type { Host } from "./source/host.js";
 import { expandInputs } from "./source/inputs.js";
-import { SourceLoader } from "./source/source-loader.js";
 import type { Unit } from "./syntax/ast.js";
 
 export interface Environment {
@@ -17,14 +15,10 @@ export interface Environment {
 
 /** The front end's first half: finds the inputs, and parses them with all that they use. */
 export function parseInputs(config: Config, { cwd, host }: Environment, reporter: Reporter): Unit[] {
-  const inputs = expandInputs(config.inputs ?? [], cwd, host, reporter);
+  const sources = openSources(config, cwd, host, reporter);
+  const inputs = expandInputs(config.inputs ?? [], cwd, host, reporter, sources.packages);
   reporter.lostDeclarations = reporter.errorCount > 0;
-  const includeFolders = (config.include ?? []).map((folder) => path.resolve(cwd, folder));
-  const defines = Object.entries(config.define ?? {}).map(
-    ([name, value]) => [name, String(value === true ? 1 : value)] as const,
-  );
-  const loader = new SourceLoader(host, reporter);
-  return readSources(inputs, includeFolders, Object.fromEntries(defines), loader, reporter);
+  return readSources(inputs, sources, reporter);
 }
 
 /** Its second half: the global module with every name resolved, or undefined if there were errors. */

@@ -2,11 +2,11 @@ import path from "node:path";
 import type { Reporter } from "../source/diagnostics.js";
 import type { SourceFile, Span } from "../source/source-file.js";
 import type { SourceLoader } from "../source/source-loader.js";
-import { didYouMean } from "../source/suggestions.js";
 import { type Definition, impliedName, type ScopedName, type Unit } from "../syntax/ast.js";
 import { ROS_PRIMITIVES } from "./field-types.js";
 import { parseRosFile } from "./message-parser.js";
-import { packageFolders, packageOf, type RosPackage } from "./packages.js";
+import type { PackageFinder } from "./package-finder.js";
+import type { RosPackage } from "./packages.js";
 import { rosFileKind } from "./roles.js";
 
 const ROS1_TYPES: ReadonlyMap<string, readonly [string, string]> = new Map([
@@ -21,16 +21,16 @@ export class RosReader {
   readonly idlDependencies = new Set<SourceFile>();
   private readonly loader: SourceLoader;
   private readonly reporter: Reporter;
-  private readonly includeFolders: readonly string[];
+  private readonly packages: PackageFinder;
   private readonly queue = new Map<SourceFile, RosPackage>();
   private readonly parsed = new Map<SourceFile, { name: string; unit: Unit }>();
   /** The messages known to exist, as `package/Name`. */
   private readonly known = new Set<string>();
 
-  constructor(loader: SourceLoader, reporter: Reporter, includeFolders: readonly string[]) {
+  constructor(loader: SourceLoader, reporter: Reporter, packages: PackageFinder) {
     this.loader = loader;
     this.reporter = reporter;
-    this.includeFolders = includeFolders;
+    this.packages = packages;
   }
 
   /** In the order of their names, so that it does not matter which were inputs. */
@@ -40,15 +40,9 @@ export class RosReader {
       .map(({ unit }) => unit);
   }
 
-  add(file: SourceFile, owner = packageOf(file.path, this.loader)): void {
+  add(file: SourceFile, owner = this.packages.ownerOf(file.path)): void {
     if (!this.queue.has(file)) this.queue.set(file, owner);
     if (rosFileKind(file.path) === "msg") this.known.add(`${owner.name}/${path.parse(file.path).name}`);
-  }
-
-  /** An IDL input such as `pkg/msg/X.idl` can stand for a message too. */
-  noteIdl(file: SourceFile): void {
-    const { dir, name } = path.parse(file.path);
-    if (path.basename(dir) === "msg") this.known.add(`${packageOf(file.path, this.loader).name}/${name}`);
   }
 
   /** Parses the files added since the last call, and all that they use. */
@@ -91,7 +85,7 @@ export class RosReader {
   private findMessage(user: RosPackage, stated: string | undefined, name: string, span: Span): ScopedName {
     const packageName = stated ?? user.name;
     const ros1 = stated === undefined ? ROS1_TYPES.get(name) : undefined;
-    if (!this.load(user, packageName, name, span)) {
+    if (!this.load(packageName, name, span)) {
       if (ros1 === undefined) this.reportMissing(user, stated, name, span);
       else {
         this.reporter.report("ros1-type", span, { name, meaning: ros1.join("/") });
@@ -101,44 +95,23 @@ export class RosReader {
     return impliedName([packageName, "msg", name], span, true);
   }
 
-  private load(user: RosPackage, packageName: string, name: string, span: Span): boolean {
+  private load(packageName: string, name: string, span: Span): boolean {
     if (this.known.has(`${packageName}/${name}`)) return true;
-    for (const folder of this.foldersOf(packageName, user)) {
-      // Without a `msg` folder, a package's messages lie beside each other.
-      const beside = folder === user.folder ? [path.join(path.dirname(span.file.path), `${name}.msg`)] : [];
-      for (const candidate of [
-        path.join(folder, "msg", `${name}.msg`),
-        ...beside,
-        path.join(folder, "msg", `${name}.idl`),
-      ]) {
-        const file = this.loader.load(candidate, span);
-        if (file === undefined) continue;
-        if (candidate.endsWith(".msg")) this.add(file, { name: packageName, folder });
-        else this.idlDependencies.add(file);
-        this.known.add(`${packageName}/${name}`);
-        return true;
-      }
-    }
-    return false;
-  }
-
-  private *foldersOf(packageName: string, user: RosPackage): Generator<string> {
-    if (packageName === user.name) yield user.folder;
-    yield* packageFolders(packageName, this.includeFolders, this.loader);
-    yield path.join(path.dirname(user.folder), packageName);
+    const found = this.packages.find(packageName, `msg/${name}`, span.file.path);
+    const file = found === undefined ? undefined : this.loader.load(found, span);
+    if (found === undefined || file === undefined) return false;
+    if (rosFileKind(found) === undefined) this.idlDependencies.add(file);
+    else this.add(file, { ...this.packages.ownerOf(found), name: packageName });
+    this.known.add(`${packageName}/${name}`);
+    return true;
   }
 
   private reportMissing(user: RosPackage, stated: string | undefined, name: string, span: Span): void {
     const packageName = stated ?? user.name;
-    const siblings = [...this.foldersOf(packageName, user)]
-      .flatMap((folder) => this.loader.host.listFolder(path.join(folder, "msg")) ?? [])
-      .map((entry) => path.parse(entry.name).name);
     const primitives = stated === undefined ? [...ROS_PRIMITIVES.keys(), "string", "wstring"] : [];
     const help =
-      didYouMean(name, [...siblings, ...primitives]) ??
-      (siblings.length > 0
-        ? `the package \`${packageName}\` has no msg/${name}.msg`
-        : `add the folder that holds the package \`${packageName}\` with -I, such as the share folder of a ROS install`);
+      this.packages.explain({ packageName, member: `msg/${name}` }, span.file.path, primitives) ??
+      `add the folder that holds the package \`${packageName}\` with -I, such as the share folder of a ROS install`;
     this.reporter.report("unknown-name", span, { kind: "message", name: `${packageName}/${name}` }, { help });
     this.reporter.lostDeclarations = true;
   }

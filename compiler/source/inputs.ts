@@ -4,7 +4,15 @@ import type { Reporter } from "./diagnostics.js";
 import type { Host } from "./host.js";
 import { didYouMean } from "./suggestions.js";
 
-const INTERFACE_FILE = /\.(idl|msg|srv|action)$/i;
+export const INTERFACE_FILE = /\.(idl|msg|srv|action)$/i;
+
+/** Gives a meaning to inputs that are names, and not paths. */
+export interface NamedInputs {
+  /** The files that the other inputs gave, which win over any that a name would find. */
+  noteInputs(files: readonly string[]): void;
+  filesOf(input: string): string[];
+  helpForInput(input: string): string | undefined;
+}
 
 /** The files that inputs name, sorted, so that their order makes no difference. An input `!glob` takes files away. */
 export function expandInputs(
@@ -12,21 +20,29 @@ export function expandInputs(
   cwd: string,
   host: Host,
   reporter: Reporter,
+  names?: NamedInputs,
 ): string[] {
   const excluded = inputs
     .filter((input) => input.startsWith("!"))
     .map((input) => globOf(input.slice(1), cwd));
-  const files = inputs
+  const isWanted = (file: string): boolean => !excluded.some(({ matches }) => matches(file));
+  const byPath = inputs
     .filter((input) => !input.startsWith("!"))
-    .flatMap((input) => {
-      const found = filesOf(input, cwd, host);
-      if (found.length === 0) reportEmpty(input, cwd, host, reporter);
-      return found;
-    });
+    .map((input) => ({ input, found: filesOf(input, cwd, host) }));
+  names?.noteInputs(sorted(byPath.flatMap(({ found }) => found).filter(isWanted)));
+  const files = byPath.flatMap(({ input, found }) => {
+    if (found.length > 0) return found;
+    const isFolder = host.listFolder(path.resolve(cwd, input)) !== undefined;
+    const named = (isFolder ? undefined : names?.filesOf(input)) ?? [];
+    if (named.length === 0) reportEmpty(input, cwd, host, reporter, names);
+    return named;
+  });
+  return sorted(files.filter(isWanted));
+}
+
+function sorted(files: readonly string[]): string[] {
   const sortKey = (file: string): string => file.normalize().replaceAll(path.sep, "/");
-  return [...new Set(files)]
-    .filter((file) => !excluded.some(({ matches }) => matches(file)))
-    .sort((first, second) => (sortKey(first) < sortKey(second) ? -1 : 1));
+  return [...new Set(files)].sort((first, second) => (sortKey(first) < sortKey(second) ? -1 : 1));
 }
 
 function filesOf(input: string, cwd: string, host: Host): string[] {
@@ -37,7 +53,7 @@ function filesOf(input: string, cwd: string, host: Host): string[] {
   return withoutRosCopies(search(folder, depth, host).filter(matches));
 }
 
-function isFile(file: string, host: Host): boolean {
+export function isFile(file: string, host: Host): boolean {
   try {
     return host.readFile(file) !== undefined;
   } catch {
@@ -75,7 +91,7 @@ function search(folder: string, depth: number, host: Host, seen = new Set<string
 }
 
 /** A ROS install holds `X.idl` beside `X.msg`, and may hold `X_Request.msg` beside `X.srv`. */
-function withoutRosCopies(files: readonly string[]): string[] {
+export function withoutRosCopies(files: readonly string[]): string[] {
   const all = new Set(files);
   const originalsOf = (file: string): string[] => [
     ...["msg", "srv", "action"].map((extension) => file.replace(/\.idl$/, `.${extension}`)),
@@ -86,17 +102,21 @@ function withoutRosCopies(files: readonly string[]): string[] {
   );
 }
 
-function reportEmpty(input: string, cwd: string, host: Host, reporter: Reporter): void {
+function reportEmpty(input: string, cwd: string, host: Host, reporter: Reporter, names?: NamedInputs): void {
   const file = path.resolve(cwd, input);
   const isSearch = picomatch.scan(input).isGlob || host.listFolder(file) !== undefined;
   const reason = isSearch
     ? "there is no .idl, .msg, .srv or .action file here"
     : "there is no such file or folder";
   const siblings = isSearch ? [] : (host.listFolder(path.dirname(file)) ?? []).map(({ name }) => name);
+  const hints = new Set([
+    didYouMean(path.basename(file), siblings),
+    isSearch ? undefined : names?.helpForInput(input),
+  ]);
   reporter.reportFile(
     "input-not-found",
     file,
     { reason },
-    { help: didYouMean(path.basename(file), siblings) },
+    { help: [...hints].filter((hint) => hint !== undefined).join(" Or: ") || undefined },
   );
 }

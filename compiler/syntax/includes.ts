@@ -5,11 +5,22 @@ import type { SourceLoader } from "../source/source-loader.js";
 import { didYouMean } from "../source/suggestions.js";
 import { spellTokens, textOf, type Token } from "./lexer.js";
 
+/** Finds `pkg/msg/X.idl` by its package, wherever that is. `user` is the including file. */
+export interface IncludedPackages {
+  findIncluded(include: string, user: string): string | undefined;
+  helpForInclude(include: string, user: string): string | undefined;
+}
+
+export interface IncludePaths {
+  readonly includeFolders: readonly string[];
+  readonly packages: IncludedPackages;
+}
+
 /** Finds the file that an `#include` names: beside the including file first for `"…"`, last for `<…>`. */
 export function findInclude(
   directive: Token,
   operands: readonly Token[],
-  includeFolders: readonly string[],
+  { includeFolders, packages }: IncludePaths,
   loader: SourceLoader,
   reporter: Reporter,
 ): SourceFile | undefined {
@@ -30,9 +41,18 @@ export function findInclude(
       if (file !== undefined) return file;
     }
   }
-  const message = findRosOriginal(name, folders, span, loader);
-  if (message === undefined) reportMissing(name, folders, span, loader, reporter);
-  return message;
+  const user = directive.file.path;
+  const inPackage = (): SourceFile | undefined => {
+    const file = packages.findIncluded(name, user);
+    return file === undefined ? undefined : loader.load(file, span);
+  };
+  const found =
+    findRosOriginal(name, quoted === undefined ? [] : [beside], span, loader) ??
+    inPackage() ??
+    findRosOriginal(name, folders, span, loader);
+  if (found !== undefined) return found;
+  reportMissing(name, folders, span, loader, reporter, packages.helpForInclude(name, user));
+  return undefined;
 }
 
 /** ROS IDL includes `pkg/msg/X.idl`, which exists only after a ROS build. The `.msg` says the same. */
@@ -56,6 +76,7 @@ function reportMissing(
   span: Span,
   loader: SourceLoader,
   reporter: Reporter,
+  packageHelp: string | undefined,
 ): void {
   for (const folder of folders) {
     const actual = loader.findIgnoringCase(folder, name);
@@ -68,6 +89,7 @@ function reportMissing(
     (folder) => loader.host.listFolder(path.dirname(path.resolve(folder, name))) ?? [],
   );
   const help =
+    packageHelp ??
     didYouMean(
       path.basename(name),
       siblings.map((entry) => entry.name),

@@ -4,13 +4,12 @@ import { joinSpans, SourceFile } from "../source/source-file.js";
 import type { SourceLoader } from "../source/source-loader.js";
 import { didYouMean } from "../source/suggestions.js";
 import { conditionHolds } from "./conditions.js";
-import { findInclude } from "./includes.js";
+import { findInclude, type IncludePaths } from "./includes.js";
 import { spellTokens, type Token, tokenize } from "./lexer.js";
 import { type Macro, MacroExpander, parseMacro, sameMacro } from "./macros.js";
 import { type Directive, type Passage, passageOf, type Section, splitIntoSections } from "./sections.js";
 
-export interface PreprocessorOptions {
-  readonly includeFolders: readonly string[];
+export interface PreprocessorOptions extends IncludePaths {
   readonly defines: Readonly<Record<string, string>>;
   /** Takes an included file that is not IDL, and tells whether it did. */
   readonly divert: (file: SourceFile) => boolean;
@@ -177,7 +176,7 @@ export class Preprocessor {
     if (++this.inclusions > LIMITS.inclusions)
       this.reporter.exceed(name, "the number of includes", LIMITS.inclusions);
     const target = operands[0]?.kind === "word" ? this.expander.expand(operands) : operands;
-    const file = findInclude(name, target, this.options.includeFolders, this.loader, this.reporter);
+    const file = findInclude(name, target, this.options, this.loader, this.reporter);
     if (file === undefined) this.reporter.lostDeclarations = true;
     else if (!this.options.divert(file)) this.readFile(file, depth + 1);
   }
