@@ -1,4 +1,4 @@
-import { type StatementStructures, StructureKind, VariableDeclarationKind } from "ts-morph";
+import type { StatementStructures } from "ts-morph";
 import type { TypeLayout } from "../layout/plan.js";
 import type { Constant, Header, Module, RosInterface, Value } from "../model/model.js";
 import { declarationOf } from "../model/queries.js";
@@ -6,6 +6,7 @@ import type { IndexScope } from "./index-scope.js";
 import { docsOf } from "./jsdoc.js";
 import { literal, quote } from "./literals.js";
 import { objectLiteral } from "./templates.js";
+import { StructureKind, VariableDeclarationKind } from "./ts-morph.js";
 
 export function constant(
   name: string,

@@ -1,9 +1,8 @@
-import {
-  type MethodSignatureStructure,
-  type OptionalKind,
-  type PropertySignatureStructure,
-  type StatementStructures,
-  StructureKind,
+import type {
+  MethodSignatureStructure,
+  OptionalKind,
+  PropertySignatureStructure,
+  StatementStructures,
 } from "ts-morph";
 import { statedKey } from "../layout/keys.js";
 import type { TypeLayout } from "../layout/plan.js";
@@ -16,6 +15,7 @@ import { docsOf, tag, valueTags } from "./jsdoc.js";
 import { quote } from "./literals.js";
 import { safeName } from "./names.js";
 import { primitiveType } from "./primitives.js";
+import { StructureKind } from "./ts-morph.js";
 
 type Property = OptionalKind<PropertySignatureStructure>;
 

@@ -1,16 +1,11 @@
-import {
-  type CodeBlockWriter,
-  IndentationText,
-  Project,
-  type StatementStructures,
-  StructureKind,
-} from "ts-morph";
+import type { CodeBlockWriter, StatementStructures } from "ts-morph";
 import type { TypeLayout } from "../layout/plan.js";
 import type { Declaration, Module } from "../model/model.js";
 import { statementsFor } from "./index-declarations.js";
 import { IndexScope } from "./index-scope.js";
 import { docsOf } from "./jsdoc.js";
 import type { Naming } from "./names.js";
+import { IndentationText, Project, StructureKind } from "./ts-morph.js";
 
 /** A large module is printed in parts, because the memory that prettier takes is many times its input. */
 const DECLARATIONS_PER_PART = 200;

@@ -1,4 +1,4 @@
-import { type ImportDeclarationStructure, StructureKind } from "ts-morph";
+import type { ImportDeclarationStructure } from "ts-morph";
 import type { StructPlan, Wire } from "../layout/plan.js";
 import type { Declaration, Module, Type } from "../model/model.js";
 import { allMembers, isNumeric, unaliased } from "../model/queries.js";
@@ -6,6 +6,7 @@ import { partialStruct } from "./key-codecs.js";
 import { quote } from "./literals.js";
 import { NameTable, type Naming } from "./names.js";
 import { accessorOf, primitiveType } from "./primitives.js";
+import { StructureKind } from "./ts-morph.js";
 
 /** How the `index.ts` of one module spells types, and what it must import for that. */
 export class IndexScope {

@@ -1,9 +1,10 @@
-import { ts } from "ts-morph";
+import type { ts as typescript } from "ts-morph";
+import { ts } from "./ts-morph.js";
 
 /** ts-morph's typings leave this one out. */
 const { transpileDeclaration } = ts as unknown as { transpileDeclaration: typeof ts.transpileModule };
 
-const OPTIONS: ts.TranspileOptions = {
+const OPTIONS: typescript.TranspileOptions = {
   compilerOptions: {
     target: ts.ScriptTarget.ES2022,
     module: ts.ModuleKind.ESNext,

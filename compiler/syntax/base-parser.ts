@@ -1,18 +1,15 @@
-import {
-  EmbeddedActionsParser,
-  EOF,
-  type IParserErrorMessageProvider,
-  type IRecognitionException,
-  isRecognitionException,
-  type IToken,
-  tokenLabel,
-  tokenMatcher,
-  type TokenType,
-} from "chevrotain";
+import type { IParserErrorMessageProvider, IRecognitionException, IToken, TokenType } from "chevrotain";
 import { type Extras, Reporter } from "../source/diagnostics.js";
 import { LIMITS } from "../source/limits.js";
 import type { Span } from "../source/source-file.js";
 import { didYouMean } from "../source/suggestions.js";
+import {
+  EmbeddedActionsParser,
+  EOF,
+  isRecognitionException,
+  tokenLabel,
+  tokenMatcher,
+} from "./chevrotain.js";
 import type { Token } from "./lexer.js";
 import { Identifier, type ParserToken, RESERVED, Stray, SYMBOLS, VOCABULARY } from "./vocabulary.js";
 

@@ -1,4 +1,4 @@
-import { EOF, type IOrAlt, type ParserMethod } from "chevrotain";
+import type { IOrAlt, ParserMethod } from "chevrotain";
 import type { Reporter } from "../source/diagnostics.js";
 import type {
   AnnotationParameter,
@@ -11,6 +11,7 @@ import type {
   ScopedName,
   TypeSpec,
 } from "./ast.js";
+import { EOF } from "./chevrotain.js";
 import { type Bare, DataParser } from "./data-parser.js";
 import { unescaped } from "./expression-parser.js";
 import {

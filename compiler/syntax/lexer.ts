@@ -1,7 +1,8 @@
-import { createToken, type IToken, Lexer, type TokenType } from "chevrotain";
+import type { IToken, TokenType } from "chevrotain";
 import type { Reporter } from "../source/diagnostics.js";
 import { LIMITS } from "../source/limits.js";
 import type { SourceFile, Span } from "../source/source-file.js";
+import { createToken, Lexer } from "./chevrotain.js";
 
 export type TokenKind = "word" | "number" | "string" | "character" | "symbol" | "pragma";
 

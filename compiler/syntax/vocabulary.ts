@@ -1,5 +1,6 @@
-import { createToken, type IToken, Lexer, type TokenType } from "chevrotain";
+import type { IToken, TokenType } from "chevrotain";
 import type { Annotation } from "./ast.js";
+import { createToken, Lexer } from "./chevrotain.js";
 import type { Token } from "./lexer.js";
 
 /** A token as the parser sees it. Annotations are not in the grammar: they ride on the tokens, as comments do. */

@@ -90,12 +90,16 @@ try {
   const imports = ["chevrotain", "ts-morph", "handlebars", "prettier"]
     .map((name) => `import "${name}";`)
     .join("");
-  const [libraries, whole, empty, unchanged] = measure(
+  writeFiles(folder, {
+    "one/a.idl": "module m { struct P { @key long id; string name; sequence<double> v; }; };",
+  });
+  const [libraries, whole, empty, unchanged, small] = measure(
     [
       () => node(["--input-type=module", "-e", imports], ROOT),
       () => afresh(input),
       () => node(["-e", "0"]),
       () => again(input),
+      () => afresh("one"),
     ],
     ROUNDS,
   );
@@ -111,6 +115,7 @@ try {
     row("idl2ts, from nothing", whole, libraries, "the imports"),
     row("node -e 0", empty),
     row("idl2ts, nothing changed", unchanged, empty, "node -e 0"),
+    row("idl2ts, one small file", small, empty, "node -e 0"),
     ...peers(input).map(([name, seconds]) => row(name, { seconds }, whole, "idl2ts")),
   ]);
   const counts = [300, 1000, 3000];
