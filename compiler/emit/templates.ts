@@ -1,11 +1,14 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import Handlebars from "handlebars";
+import type Handlebars from "handlebars";
 
 /** Lines of generated code. A line may itself hold several. Indenting is left to the end. */
 export type Code = readonly string[];
 
-const handlebars = Handlebars.create();
+const require = createRequire(import.meta.url);
+
+// The build in one file loads sooner than the package's entry.
+const handlebars = (require("handlebars/dist/handlebars.js") as typeof Handlebars).create();
 handlebars.registerHelper("lines", (code: Code): string => code.join("\n"));
 
 const compiled = new Map<string, (data: object) => string>();
@@ -14,7 +17,7 @@ const compiled = new Map<string, (data: object) => string>();
 export function render(name: string, data: object): string {
   let template = compiled.get(name);
   if (template === undefined) {
-    const file = createRequire(import.meta.url).resolve(`#templates/${name}.hbs`);
+    const file = require.resolve(`#templates/${name}.hbs`);
     template = handlebars.compile(readFileSync(file, "utf8").trim(), { noEscape: true, strict: true });
     compiled.set(name, template);
   }
