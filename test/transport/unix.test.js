@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import { DomainParticipant, udpTransport, unixTransport } from "idl2ts/dds";
 import { describe, expect, onTestFinished, test } from "vitest";
+import manifest from "../../package.json" with { type: "json" };
 import { project } from "../support/command.js";
 import { codeOf, numbers, range, RELIABLE, Shape, shape } from "../support/dds.js";
 import { workbench } from "../support/programs.js";
@@ -160,10 +161,13 @@ describe.runIf(process.platform === "linux")("the Unix transport", () => {
     const program = launch(`
       import Module from "node:module";
       const load = Module._load;
-      Module._load = (name, ...rest) => load(name === "koffi" ? "not-installed" : name, ...rest);
+      Module._load = (name, ...rest) => load(name.includes("koffi") ? "not-installed" : name, ...rest);
       const { DomainParticipant, unixTransport } = await import("idl2ts/dds");
       await (await DomainParticipant.create({ domainId: 76 })).close();
       await DomainParticipant.create({ transports: [unixTransport({ directory: ${JSON.stringify(at("s"))} })] }).catch(({ message }) => console.log(message));`);
-    await program.says("needs the optional package koffi: run npm install koffi@3.");
+    const binary = `@koromix/koffi-linux-${process.arch}`;
+    await program.says(
+      `needs the optional package koffi: run npm install ${binary}@${manifest.optionalDependencies[binary]} `,
+    );
   });
 });

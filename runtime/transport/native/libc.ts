@@ -1,11 +1,8 @@
-import { createRequire } from "node:module";
 import { constants } from "node:os";
-import type Koffi from "koffi";
 import { TransportSetupError } from "../transport.js";
+import { type Koffi, loadKoffi, type Poll } from "./koffi.js";
 
-export interface Poll {
-  close(): void;
-}
+export type { Poll };
 
 /** The system calls that Node lacks. Those that fail return -1, and `error()` then names the cause. */
 export interface Libc {
@@ -57,22 +54,7 @@ export function libc(feature: string): Libc {
   return (loaded ??= bindLibc(loadKoffi(feature)));
 }
 
-function loadKoffi(feature: string): typeof Koffi {
-  const require = createRequire(import.meta.url);
-  try {
-    return require("koffi") as typeof Koffi;
-  } catch (error) {
-    const { optionalDependencies } = require("idl2ts/package.json") as {
-      optionalDependencies: { koffi: string };
-    };
-    const cause = (error as Error).message.split("\n")[0];
-    throw new TransportSetupError(
-      `${feature} needs the optional package koffi: run npm install koffi@${optionalDependencies.koffi} (${cause})`,
-    );
-  }
-}
-
-function bindLibc(koffi: typeof Koffi): Libc {
+function bindLibc(koffi: Koffi): Libc {
   const library = koffi.load(null);
   const calls = Object.fromEntries(
     SIGNATURES.map((signature) => [/(\w+)\(/.exec(signature)?.[1] ?? "", library.func(signature)]),
