@@ -2,6 +2,7 @@ import dgram from "node:dgram";
 import { lookup } from "node:dns/promises";
 import fs from "node:fs";
 import os from "node:os";
+import { adaptToDeno } from "./deno-socket.js";
 import { freeMemory } from "./free-memory.js";
 import { type IpStack, type Socket, succeeds } from "./ip-stack.js";
 import { clearInterval, nextTick, setInterval } from "./real-time.js";
@@ -29,7 +30,7 @@ function close(socket: dgram.Socket, done: () => void): void {
 function wrap(socket: dgram.Socket): Socket {
   BUFFER_SIZES.some((size) => succeeds(() => socket.setRecvBufferSize(size)));
   BUFFER_SIZES.some((size) => succeeds(() => socket.setSendBufferSize(size)));
-  return {
+  const wrapped: Socket = {
     port: socket.address().port,
     send: (datagram, port, address, done) => socket.send(datagram, port, address, done),
     addMembership: (group, address) => socket.addMembership(group, address),
@@ -44,6 +45,7 @@ function wrap(socket: dgram.Socket): Socket {
     },
     close: () => new Promise((resolve) => close(socket, resolve)),
   };
+  return "deno" in process.versions ? adaptToDeno(wrapped) : wrapped;
 }
 
 function readText(file: string): string | undefined {

@@ -43,7 +43,17 @@ const REASONS: Readonly<Record<string, string>> = {
 
 /** RTPS over Unix datagram sockets, for processes and containers of one Linux host. It needs the optional package koffi. */
 export function unixTransport(options: UnixOptions): Transport {
-  return { name: "unix", options, open: async (host) => new UnixLink(options, host) };
+  return { name: "unix", options, open: async (host) => openLink(options, host) };
+}
+
+function openLink(options: UnixOptions, host: TransportHost): Link {
+  // koffi waits for a socket through libuv. Bun would crash, and Deno would never call back.
+  const runtime = ["Bun", "Deno"].find((name) => name.toLowerCase() in process.versions);
+  if (runtime !== undefined)
+    throw new TransportSetupError(
+      `the Unix transport needs Node.js, since ${runtime} lacks libuv's polling: use udpTransport()`,
+    );
+  return new UnixLink(options, host);
 }
 
 function namespaceFor({
