@@ -1,4 +1,5 @@
 import { checkSettings, checkValue, isCount, LIMIT, OBJECT, type Rule } from "../engine/checks.js";
+import { deepCopy } from "../engine/deep-copy.js";
 import { DdsError } from "../engine/error.js";
 import { hasFixedSize } from "../engine/loans/loan-memory.js";
 import type { LocalEndpoint } from "../engine/local-endpoint.js";
@@ -77,7 +78,7 @@ export abstract class Endpoint<T, Key, Listener extends object> extends Entity<L
 
   /** All the policies in force: those set here, over those of the publisher or subscriber, of the topic, and the defaults. */
   getQos(): EffectiveQos {
-    return structuredClone(this.local.qos);
+    return deepCopy(this.local.qos);
   }
 
   /** Changes some policies, and matches anew. Throws `IMMUTABLE_POLICY` for one that cannot change. */

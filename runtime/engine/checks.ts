@@ -1,4 +1,4 @@
-import { inspect } from "node:util";
+import { inspect, types } from "node:util";
 import { DdsError } from "./error.js";
 
 /** What a setting must be: in words, and as a test or as the rules of its own settings. */
@@ -43,7 +43,7 @@ export function oneOf(words: readonly string[]): Rule {
 export function bytesUpTo(size: number): Rule {
   return [
     `a Uint8Array of at most ${size} bytes`,
-    (value): boolean => value instanceof Uint8Array && value.length <= size,
+    (value): boolean => types.isUint8Array(value) && value.length <= size,
   ];
 }
 

@@ -3,6 +3,7 @@ import type { ParticipantData } from "../rtps/discovery/participant-data.js";
 import { type Guid, guidOf, PARTICIPANT, prefixOf } from "../rtps/guid.js";
 import type { Peer } from "../rtps/peer.js";
 import type { AnnouncedQos } from "../rtps/qos.js";
+import { deepCopy } from "./deep-copy.js";
 
 export interface DiscoveredParticipant extends Readonly<
   Pick<ParticipantData, "guid" | "name" | "vendorId" | "protocolVersion" | "leaseDuration" | "userData">
@@ -39,6 +40,6 @@ export function describeEndpoint({ guid, topicName, typeName, qos }: EndpointDat
     participant: guidOf(prefixOf(guid), PARTICIPANT),
     topicName,
     typeName,
-    qos: structuredClone(qos),
+    qos: deepCopy(qos),
   };
 }

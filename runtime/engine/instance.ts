@@ -1,5 +1,6 @@
 import { randomInt } from "node:crypto";
 import { OrderedLog } from "../rtps/ordered-log.js";
+import { deepCopy } from "./deep-copy.js";
 
 /** What writers and readers both keep of an instance. */
 export class Instance<Key> {
@@ -21,7 +22,7 @@ export class Instance<Key> {
   }
 
   copyKey(): Key {
-    return this.isKeyFlat ? { ...this.key } : structuredClone(this.key);
+    return this.isKeyFlat ? { ...this.key } : deepCopy(this.key);
   }
 }
 

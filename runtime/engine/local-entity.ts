@@ -1,3 +1,4 @@
+import { deepCopy } from "./deep-copy.js";
 import type { Engine } from "./engine.js";
 import { DdsError } from "./error.js";
 import {
@@ -77,7 +78,7 @@ export abstract class LocalEntity {
 
   /** Changes a status. Its listener is called once the present step is over. */
   raise<Kind extends keyof Statuses>(kind: Kind, update: (status: Statuses[Kind]) => void): void {
-    update((this.statuses[kind] ??= structuredClone(INITIAL_STATUSES[kind])));
+    update((this.statuses[kind] ??= deepCopy(INITIAL_STATUSES[kind])));
     this.changed.add(kind);
     this.undispatched.add(kind);
     this.wake();
@@ -117,7 +118,7 @@ export abstract class LocalEntity {
 
   readStatus<Kind extends keyof Statuses>(kind: Kind): Statuses[Kind] {
     const status = this.statuses[kind];
-    const copy = structuredClone(status ?? INITIAL_STATUSES[kind]);
+    const copy = deepCopy(status ?? INITIAL_STATUSES[kind]);
     for (const name in status) if (name.endsWith("Change")) Reflect.set(status, name, 0);
     this.changed.delete(kind);
     return copy;

@@ -1,3 +1,4 @@
+import { types } from "node:util";
 import { CdrError, type EncodeOptions, type ViewType } from "../cdr/index.js";
 import type { WriteLoan } from "../dds/index.js";
 import {
@@ -205,7 +206,7 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
     return (call(this, method, ...args) as SentSample[]).flatMap(({ data, key, info }) => {
       try {
         const value =
-          data === undefined || data instanceof Uint8Array
+          data === undefined || types.isUint8Array(data)
             ? data
             : type.decode(data.bytes, { dialect: data.dialect });
         return [

@@ -2,6 +2,7 @@ import type { ViewType } from "../../cdr/index.js";
 import type { Incarnation } from "../../rtps/discovery/incarnation.js";
 import type { Guid } from "../../rtps/guid.js";
 import { Segment } from "../../transport/shared-segment.js";
+import { deepCopy } from "../deep-copy.js";
 import type { Filter } from "../filter/filter.js";
 import type { ReadLoan } from "../loans/loans.js";
 import { type EndpointSettings, LocalEndpoint } from "../local-endpoint.js";
@@ -76,7 +77,7 @@ export class LocalReader<T = unknown, Key = Partial<T>> extends LocalEndpoint<T,
   }
 
   getKeyValue(handle: number): Key | undefined {
-    return structuredClone(this.history.instances.withHandle(handle)?.key) as Key | undefined;
+    return deepCopy(this.history.instances.withHandle(handle)?.key) as Key | undefined;
   }
 
   waitForHistoricalData(options: WaitOptions): Promise<void> {

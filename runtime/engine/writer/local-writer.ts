@@ -1,9 +1,11 @@
+import { types } from "node:util";
 import type { EndpointData } from "../../rtps/discovery/endpoint-data.js";
 import type { ParticipantData } from "../../rtps/discovery/participant-data.js";
 import type { ViewType } from "../../cdr/index.js";
 import { Change, DISPOSED } from "../../rtps/change.js";
 import type { Guid } from "../../rtps/guid.js";
 import { checkValue } from "../checks.js";
+import { deepCopy } from "../deep-copy.js";
 import { asDdsError, DdsError, rejecting } from "../error.js";
 import type { WriteLoan } from "../loans/loans.js";
 import { type EndpointSettings, LocalEndpoint } from "../local-endpoint.js";
@@ -50,7 +52,7 @@ export class LocalWriter<T = unknown, Key = Partial<T>> extends LocalEndpoint<T,
 
   writeSerialized(bytes: Uint8Array, options?: WriteOptions): Promise<void> {
     return rejecting(() =>
-      this.submitSerialized(bytes instanceof Uint8Array ? new Uint8Array(bytes) : bytes, options),
+      this.submitSerialized(types.isUint8Array(bytes) ? new Uint8Array(bytes) : bytes, options),
     );
   }
 
@@ -95,7 +97,7 @@ export class LocalWriter<T = unknown, Key = Partial<T>> extends LocalEndpoint<T,
   }
 
   getKeyValue(handle: number): Key | undefined {
-    return structuredClone(this.publication.history.instances.withHandle(handle)?.key);
+    return deepCopy(this.publication.history.instances.withHandle(handle)?.key);
   }
 
   assertLiveliness(): void {
