@@ -18,6 +18,7 @@ export type { EndpointData } from "../rtps/discovery/endpoint-data.js";
 export type { ParticipantData } from "../rtps/discovery/participant-data.js";
 export { fromHex, type GuidPrefix, prefixOf, toHex } from "../rtps/guid.js";
 export type { Role } from "../rtps/qos.js";
+export { homeFile, setHomeFile } from "../transport/native/home.js";
 export { libc } from "../transport/native/libc.js";
 /** @internal Its declaration would make users need Node's types. */
 export { setImmediate } from "../transport/real-time.js";

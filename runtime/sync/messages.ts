@@ -1,5 +1,6 @@
 // What passes between the program's thread and the engine's.
 
+import { types } from "node:util";
 import type { MessagePort } from "node:worker_threads";
 import type { Dialect } from "../cdr/index.js";
 import type { SentType } from "../dynamic/described-type.js";
@@ -11,6 +12,8 @@ export const PULSE_MS = 250;
 export interface WorkerData {
   readonly port: MessagePort;
   readonly signals: Int32Array;
+  /** Where to look for optional packages from. */
+  readonly home: string;
 }
 
 /** Stands for a value that cannot be copied to the other thread. */
@@ -56,9 +59,9 @@ export function transform(value: unknown, replace: (value: object) => unknown): 
   if ((typeof value !== "object" && typeof value !== "function") || value === null) return value;
   const replaced = replace(value);
   if (replaced !== KEEP) return replaced;
-  if (Array.isArray(value)) return value.map((item) => transform(item, replace));
+  if (Array.isArray(value)) return Array.from(value, (item) => transform(item, replace));
   // A view would take all of its buffer along.
-  if (value instanceof Uint8Array)
+  if (types.isUint8Array(value))
     return value.length === value.buffer.byteLength ? value : new Uint8Array(value);
   // A controller serves as options too, by way of a getter.
   if (value instanceof AbortController) return { signal: replace(value.signal) };

@@ -1,7 +1,9 @@
 import vm from "node:vm";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import { DdsError } from "../dds/index.js";
+import { homeFile } from "../dds/internal.js";
 import { PULSE_MS, type Reply, type Request, SIGNAL, type WorkerData } from "./messages.js";
+import { WORKER_SCRIPT } from "./worker-script.js";
 
 /** A thread that is killed, or runs out of memory, cannot say so. Its pulse stops. */
 const MOST_MISSED_PULSES = 40;
@@ -26,9 +28,10 @@ export class EngineThread {
   /** `onIdle` is called when listeners are due while the program is in its event loop. */
   constructor(onIdle: () => void) {
     const { port1, port2 } = new MessageChannel();
-    const workerData: WorkerData = { port: port2, signals: this.signals };
+    const workerData: WorkerData = { port: port2, signals: this.signals, home: homeFile() };
     // The program's flags may be for its own kind of entry point.
-    const worker = new Worker(new URL("./worker/main.js", import.meta.url), {
+    const worker = new Worker(WORKER_SCRIPT, {
+      eval: true,
       workerData,
       transferList: [port2],
       execArgv: [],

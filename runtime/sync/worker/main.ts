@@ -2,7 +2,7 @@
 
 import { workerData } from "node:worker_threads";
 import { DataReader, DataWriter } from "../../dds/index.js";
-import { type Entity, messageOf } from "../../dds/internal.js";
+import { type Entity, messageOf, setHomeFile } from "../../dds/internal.js";
 import { PULSE_MS, type Reply, type Request, SIGNAL, type Token, type WorkerData } from "../messages.js";
 import { CallbackQueue } from "./callback-queue.js";
 import { EXTRA_METHODS, FACTORIES } from "./extra-methods.js";
@@ -10,7 +10,8 @@ import { Objects } from "./objects.js";
 
 type Method = (...args: unknown[]) => unknown;
 
-const { port, signals } = workerData as WorkerData;
+const { port, signals, home } = workerData as WorkerData;
+setHomeFile(home);
 
 function count(word: number): void {
   Atomics.add(signals, word, 1);
