@@ -6,7 +6,7 @@ import manifest from "../../package.json" with { type: "json" };
 import { ROOT } from "../support/load.js";
 
 const entries = Object.entries(manifest.exports).filter(([, { types }]) => types !== undefined);
-const files = entries.map(([, { types }]) => path.join(ROOT, types));
+const files = entries.map(([, { types }]) => path.join(ROOT, types.import));
 const ignored = { default: { logLevel: "none" } };
 
 const configs = entries.map(([name], index) =>

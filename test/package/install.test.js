@@ -58,5 +58,5 @@ test("publint and are-the-types-wrong find nothing in the tarball", () => {
   const tarball = SOURCES["a tarball"](cwd);
   const tool = (name, ...args) => run(`${ROOT}/node_modules/.bin/${name}`, [tarball, ...args], { cwd });
   expect(tool("publint", "--strict")).toContain("All good");
-  expect(tool("attw", "--profile", "esm-only", "--no-color")).toContain("idl2ts/ros2");
+  expect(tool("attw", "--no-color")).toContain("idl2ts/ros2");
 });
