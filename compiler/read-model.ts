@@ -1,6 +1,7 @@
 import { buildModel } from "./model/build-model.js";
 import type { Module } from "./model/model.js";
 import type { Config } from "./options.js";
+import { readServiceEvents } from "./read-service-events.js";
 import { openSources, readSources } from "./read-sources.js";
 import type { Reporter } from "./source/diagnostics.js";
 import type { Host } from "./source/host.js";
@@ -18,7 +19,9 @@ export function parseInputs(config: Config, { cwd, host }: Environment, reporter
   const sources = openSources(config, cwd, host, reporter);
   const inputs = expandInputs(config.inputs ?? [], cwd, host, reporter, sources.packages);
   reporter.lostDeclarations = reporter.errorCount > 0;
-  return readSources(inputs, sources, reporter);
+  const units = readSources(inputs, sources, reporter);
+  if (reporter.errorCount > 0) return units;
+  return [...units, ...readServiceEvents(units, { config, cwd, host, inputs, packages: sources.packages })];
 }
 
 /** Its second half: the global module with every name resolved, or undefined if there were errors. */

@@ -2,12 +2,13 @@ import path from "node:path";
 import type { Reporter } from "../source/diagnostics.js";
 import type { SourceFile, Span } from "../source/source-file.js";
 import type { SourceLoader } from "../source/source-loader.js";
-import { type Definition, impliedName, type ScopedName, type Unit } from "../syntax/ast.js";
+import { impliedName, type ScopedName, type Unit } from "../syntax/ast.js";
 import { ROS_PRIMITIVES } from "./field-types.js";
 import { parseRosFile } from "./message-parser.js";
 import type { PackageFinder } from "./package-finder.js";
 import type { RosPackage } from "./packages.js";
 import { rosFileKind } from "./roles.js";
+import { rosUnit } from "./units.js";
 
 const ROS1_TYPES: ReadonlyMap<string, readonly [string, string]> = new Map([
   ["time", ["builtin_interfaces", "Time"]],
@@ -72,13 +73,7 @@ export class RosReader {
       (...reference) => this.findMessage(owner, ...reference),
       this.reporter,
     );
-    const definitions = [kind, owner.name].reduce(
-      (inner, text): Definition[] => [
-        { kind: "module", name: { text, span }, annotations: [], doc: "", definitions: inner },
-      ],
-      messages,
-    );
-    const unit: Unit = { origin: "ros", definitions, pragmas: [], strays: [], context: new Map() };
+    const unit = rosUnit(owner.name, kind, messages, span);
     this.parsed.set(file, { name: `${owner.name}/${kind}/${name}`, unit });
   }
 
