@@ -103,7 +103,6 @@ function toText(operand: Operand, wide: boolean, bound: number | undefined): Val
     throw new NoValue(`its length of ${length} exceeds the bound of ${bound}`);
   if (length > LIMITS.stringConstantLength)
     throw new NoValue(`its length exceeds the limit of ${LIMITS.stringConstantLength}`);
-  if (value.includes("\0")) throw new NoValue("a string cannot hold a NUL character");
   return value;
 }
 

@@ -23,9 +23,10 @@ export function evaluate(
   type: Type,
   subject: string,
   context: Context,
+  { keepsNul = false } = {},
 ): Value | undefined {
   if (unaliased(type) === INVALID) return undefined;
-  const evaluation = new Evaluation(context, expression.span);
+  const evaluation = new Evaluation(context, expression.span, keepsNul);
   try {
     return evaluation.value(expression, type);
   } catch (error) {
@@ -56,8 +57,10 @@ class Evaluation {
   /** The part of the expression being worked on. */
   span: Span;
   private readonly context: Context;
+  private readonly keepsNul: boolean;
 
-  constructor(context: Context, span: Span) {
+  constructor(context: Context, span: Span, keepsNul: boolean) {
+    this.keepsNul = keepsNul;
     this.context = context;
     this.span = span;
   }
@@ -69,13 +72,25 @@ class Evaluation {
     if (type.kind === "opaque") return this.untyped(expression);
     const operand = this.operand(expression, type);
     this.span = expression.span;
-    return coerce(operand, declared, (what) => this.loosely(what));
+    return coerce(type.kind === "string" ? this.sendable(operand) : operand, declared, (what) =>
+      this.loosely(what),
+    );
+  }
+
+  /** No string on the wire can hold a NUL, so a default or an annotation's text ends there, as in C. */
+  private sendable(operand: Operand): Operand {
+    if (operand.kind !== "string" || !operand.value.includes("\0")) return operand;
+    const what = `a NUL in a string${this.keepsNul ? "" : ", which is taken to end there,"}`;
+    this.context.reporter.report("loose-constant", this.span, { what });
+    return this.keepsNul
+      ? operand
+      : { ...operand, value: operand.value.slice(0, operand.value.indexOf("\0")) };
   }
 
   /** An annotation's parameter may be of type `any`. */
   private untyped(expression: Expression): Value {
     if (expression.kind === "list") return expression.items.map((item) => this.untyped(item));
-    const operand = this.operand(expression, INVALID);
+    const operand = this.sendable(this.operand(expression, INVALID));
     if (operand.kind === "decimal") return coerce(operand, { kind: "fixed", digits: 0, scale: 0 }, () => {});
     const { value } = operand;
     return typeof value === "bigint" && Number.isSafeInteger(Number(value)) ? Number(value) : value;

@@ -59,7 +59,9 @@ function resolveConstant(node: ConstNode, annotations: Annotations): Body<Consta
       reason: `a constant cannot be of type \`${spellType(type)}\``,
     });
   }
-  const value = isAllowed ? evaluate(node.value, type, `\`${node.name.text}\``, context) : undefined;
+  const value = isAllowed
+    ? evaluate(node.value, type, `\`${node.name.text}\``, context, { keepsNul: true })
+    : undefined;
   return value === undefined ? { kind: "const", type: INVALID, value: 0 } : { kind: "const", type, value };
 }
 

@@ -158,6 +158,8 @@ describe("what breaks the standard but has one meaning is a warning, and under -
     ["const boolean B = true;", "loose-constant"],
     ["const char C = 0x41;", "loose-constant"],
     ["const long L = 10L;", "loose-constant"],
+    ['const string S = "a\\0";', "loose-constant"],
+    ['struct S { @default("a\\0") string text; };', "loose-constant"],
     ["enum E { A }; const long N = A;", "loose-constant"],
     ["enum E { A, B }; union U switch (E) { case 1: long x; };", "loose-constant"],
     ["struct S { sequence<long> sequence; long map; };", "name-clash"],
