@@ -4,7 +4,7 @@ import { defineConfig } from "vitest/config";
 const SEPARATE = {
   // Its files share one network, whose rules some of them change.
   interop: { globalSetup: "test/interop/build-peers.js", fileParallelism: false },
-  package: {},
+  package: { globalSetup: "test/package/install-tools.js" },
 };
 
 const project = (name, test) => ({ extends: true, test: { name, ...test } });

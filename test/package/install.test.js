@@ -3,6 +3,7 @@ import path from "node:path";
 import { expect, test } from "vitest";
 import { project, run } from "../support/command.js";
 import { ROOT } from "../support/load.js";
+import { TARBALL } from "./tools.js";
 
 const APP = {
   "package.json": JSON.stringify({
@@ -31,8 +32,7 @@ function snapshot() {
 }
 
 const SOURCES = {
-  "a tarball": (cwd) =>
-    `./${run("npm", ["pack", "--ignore-scripts", "--silent", "--pack-destination", cwd], { cwd: ROOT }).trim().split("\n").at(-1)}`,
+  "a tarball": () => TARBALL,
   "a git URL": () => `git+file://${snapshot()}`,
 };
 
@@ -42,7 +42,7 @@ test.each(Object.keys(SOURCES))(
   (source) => {
     const { folder: cwd, remove } = project(APP);
     remove("node_modules");
-    run("npm", ["install", "--no-audit", "--no-fund", "--prefer-offline", SOURCES[source](cwd)], { cwd });
+    run("npm", ["install", "--no-audit", "--no-fund", "--prefer-offline", SOURCES[source]()], { cwd });
     expect(run("npx", ["--no", "idl2ts"], { cwd })).toContain("1 type in gen");
     run(
       process.execPath,
@@ -55,8 +55,7 @@ test.each(Object.keys(SOURCES))(
 
 test("publint and are-the-types-wrong find nothing in the tarball", () => {
   const { folder: cwd } = project();
-  const tarball = SOURCES["a tarball"](cwd);
-  const tool = (name, ...args) => run(`${ROOT}/node_modules/.bin/${name}`, [tarball, ...args], { cwd });
+  const tool = (name, ...args) => run(`${ROOT}/node_modules/.bin/${name}`, [TARBALL, ...args], { cwd });
   expect(tool("publint", "--strict")).toContain("All good");
   expect(tool("attw", "--no-color")).toContain("idl2ts/ros2");
 });
