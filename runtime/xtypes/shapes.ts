@@ -8,7 +8,7 @@ import {
   PRIMITIVE_KINDS,
   STRING_KINDS,
 } from "./kinds.js";
-import { nameHashOf } from "./type-objects.js";
+import { nameHashOf } from "./type-definitions.js";
 
 export interface Named {
   /** What tells names apart, and what to call it in a message. */
