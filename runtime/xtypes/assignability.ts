@@ -1,9 +1,10 @@
 import type { Extensibility } from "../cdr/index.js";
 import {
   type Aggregate,
-  Conflict,
+  type Conflict,
   conflict,
   type MemberPair,
+  type Report,
   requireSame,
   type Terms,
 } from "./comparison.js";
@@ -24,12 +25,20 @@ export interface Outcome {
   readonly counterparts: ReadonlyMap<string, Extensibility>;
 }
 
-interface Place {
+export interface Place {
   readonly path: string;
   readonly depth: number;
   /** `known` if the reader knows where the value ends, `unneeded` if it reads nothing after it. */
   readonly end: "known" | "unneeded" | "unknown";
   readonly bounds: Bounds;
+}
+
+/** How an inner type is reached. A number is a collection's part: a map has its key, then its value. */
+export type Step = MemberPair | "discriminator" | number;
+
+export interface Visitor {
+  readonly visit: (reader: TypeId, writer: TypeId, place: Place, step: Step) => void;
+  readonly report: Report;
 }
 
 type Enum = Extract<Shape, { kind: "enum" }>;
@@ -38,55 +47,73 @@ type Enum = Extract<Shape, { kind: "enum" }>;
 const ALIKE: Readonly<Record<string, string>> = { int8: "char", uint8: "octet" };
 const DEEPEST = 200;
 
+/** Ends a comparison at its first conflict. */
+class Refusal extends Error {}
+
 /** Compares a reader's type with a writer's. What is unknown of either passes. */
 export function compareTypes(reader: DescribedType, writer: DescribedType, terms: Terms): Outcome {
-  const comparison = new Comparison(reader.library, writer.library, terms);
+  const seen = new Set<string>();
+  const visit = (readerId: TypeId, writerId: TypeId, place: Place): void => {
+    const hashes = [hashOf(readerId), hashOf(writerId)];
+    const identity = [...hashes, place.end, place.bounds].join();
+    if (place.depth > DEEPEST || seen.has(identity)) return;
+    if (!hashes.includes(undefined)) seen.add(identity);
+    comparison.compare(readerId, writerId, place);
+  };
+  const report = ({ message }: Conflict): never => {
+    throw new Refusal(message);
+  };
+  const comparison = new Comparison(reader.library, writer.library, terms, { visit, report });
   const { counterparts } = comparison;
   try {
-    comparison.compare(reader.id, writer.id, { path: terms.name, depth: 0, end: "known", bounds: "any" });
+    visit(reader.id, writer.id, outermost(terms.name));
     return { conflict: undefined, counterparts };
   } catch (error) {
-    if (error instanceof Conflict) return { conflict: error.message, counterparts };
+    if (error instanceof Refusal) return { conflict: error.message, counterparts };
     throw error;
   }
 }
 
-class Comparison {
+export function outermost(path: string): Place {
+  return { path, depth: 0, end: "known", bounds: "any" };
+}
+
+/** Compares two types one level deep, and leaves it to a visitor to go on with what they hold. */
+export class Comparison {
   readonly counterparts = new Map<string, Extensibility>();
-  private readonly seen = new Set<string>();
   private readonly readerTypes: TypeLibrary;
   private readonly writerTypes: TypeLibrary;
   private readonly terms: Terms;
+  private readonly visit: Visitor["visit"];
+  private readonly report: Report;
 
-  constructor(readerTypes: TypeLibrary, writerTypes: TypeLibrary, terms: Terms) {
+  constructor(readerTypes: TypeLibrary, writerTypes: TypeLibrary, terms: Terms, visitor: Visitor) {
     this.readerTypes = readerTypes;
     this.writerTypes = writerTypes;
     this.terms = terms;
+    this.visit = visitor.visit;
+    this.report = visitor.report;
   }
 
   compare(readerId: TypeId, writerId: TypeId, place: Place): void {
-    const { path, depth, end, bounds } = place;
-    const hashes = [hashOf(readerId), hashOf(writerId)];
-    const visit = [...hashes, end, bounds].join();
-    if (depth > DEEPEST || this.seen.has(visit)) return;
-    if (!hashes.includes(undefined)) this.seen.add(visit);
+    const { path, depth, bounds } = place;
     const [reader, writer] = [shapeOf(readerId, this.readerTypes), shapeOf(writerId, this.writerTypes)];
     if (reader.kind === "unknown" || writer.kind === "unknown") return;
     const { rigour } = this.terms;
     if (!areAlike(reader, writer) && !(rigour === "layout" && holdSameNumbers(reader, writer)))
-      conflict(path, nameOf(reader), nameOf(writer));
-    if (rigour === "strict") checkShapes(reader, writer, path, bounds);
+      return this.report(conflict("type", [], path, nameOf(reader), nameOf(writer)));
+    if (rigour === "strict") checkShapes(reader, writer, path, bounds, this.report);
     if (reader.kind === "collection" && writer.kind === "collection") {
-      for (const [index, part] of reader.parts.entries()) {
-        this.compare(part, writer.parts[index] as TypeId, {
-          path: `${path}[]`,
-          depth: depth + 1,
-          end: "unknown",
-          bounds: bounds === "equal" ? bounds : "any",
-        });
-      }
+      const inner: Place = {
+        path: `${path}[]`,
+        depth: depth + 1,
+        end: "unknown",
+        bounds: bounds === "equal" ? bounds : "any",
+      };
+      for (const [index, part] of reader.parts.entries())
+        this.visit(part, writer.parts[index] as TypeId, inner, index);
     } else if (reader.kind === "enum" && writer.kind === "enum") {
-      compareEnums(reader, writer, path);
+      compareEnums(reader, writer, path, this.report);
     } else if ("members" in reader && "members" in writer) {
       this.compareAggregates(...this.adapted(reader, writer, path), place);
     }
@@ -96,8 +123,10 @@ class Comparison {
     const { adaptable } = this.terms;
     const [own, { extensibility }] = adaptable?.side === "reader" ? [reader, writer] : [writer, reader];
     if (own.declared === undefined || !adaptable?.names.has(own.declared)) return [reader, writer];
-    if ((this.counterparts.get(own.declared) ?? extensibility) !== extensibility)
-      throw new Conflict(`${path} is ${extensibility} on one side, unlike another use of ${own.declared}`);
+    if ((this.counterparts.get(own.declared) ?? extensibility) !== extensibility) {
+      const message = `${path} is ${extensibility} on one side, unlike another use of ${own.declared}`;
+      this.report({ aspect: "extensibility", parts: [], message });
+    }
     this.counterparts.set(own.declared, extensibility);
     return extensibility === "final"
       ? [
@@ -113,47 +142,62 @@ class Comparison {
     // XCDR1 writes an appendable type as a final one.
     const layoutOf = ({ extensibility }: Aggregate): Extensibility =>
       encoding === "xcdr1" && extensibility === "appendable" ? "final" : extensibility;
-    if (layoutOf(reader) !== layoutOf(writer)) conflict(path, reader.extensibility, writer.extensibility);
+    if (layoutOf(reader) !== layoutOf(writer))
+      this.report(conflict("extensibility", [], path, reader.extensibility, writer.extensibility));
     const isDelimited = layoutOf(reader) !== "final";
     const pairs = this.pair(reader, writer, place, isDelimited);
-    if (rigour === "strict") checkIds(pairs, path);
+    if (rigour === "strict") checkIds(pairs, path, this.report);
     // Inside another type, Cyclone wants a final one to be the very same.
     const isFixed = place.bounds === "equal" || (writer.extensibility === "final" && end !== "known");
     const inner = { depth: depth + 1, end: "unknown", bounds: isFixed ? "equal" : "any" } as const;
     if (reader.selector !== undefined && writer.selector !== undefined)
-      this.compare(reader.selector, writer.selector, { ...inner, path: `${path} (discriminator)` });
+      this.visit(
+        reader.selector,
+        writer.selector,
+        { ...inner, path: `${path} (discriminator)` },
+        "discriminator",
+      );
     // The keys of an inner type seldom count, and vendors mark those of a pragma differently.
     const comparesKeys = rigour !== "layout" || depth === 0;
     for (const pair of pairs) {
       const [own, other] = pair;
       const at = `${path}.${own.name}`;
-      if (comparesKeys) requireSame(at, pair, ({ isKey }) => (isKey ? "a key" : "no key"));
+      if (comparesKeys)
+        requireSame("key", pair, at, ({ isKey }) => (isKey ? "a key" : "no key"), this.report);
       const hasHeader = reader.extensibility === "mutable" || (own.isOptional && encoding === "xcdr1");
       const isLast = reader.kind === "union" || own === reader.members.at(-1);
-      this.compare(own.type, other.type, {
+      const within: Place = {
         ...inner,
         path: at,
         end: hasHeader ? "known" : isLast && (isDelimited || end !== "unknown") ? "unneeded" : "unknown",
         bounds: own.isKey && !isFixed ? "no-smaller" : inner.bounds,
-      });
+      };
+      this.visit(own.type, other.type, within, pair);
     }
-    if (comparesKeys || reader.extensibility === "mutable") checkUnpaired(reader, writer, pairs, path);
-    if (pairs.length === 0 && reader.members.length > 0 && writer.members.length > 0)
-      throw new Conflict(`the two types of ${path} have no member in common`);
+    if (comparesKeys || reader.extensibility === "mutable")
+      checkUnpaired(reader, writer, pairs, path, this.report);
+    if (pairs.length === 0 && reader.members.length > 0 && writer.members.length > 0) {
+      const message = `the two types of ${path} have no member in common`;
+      this.report({ aspect: "common-members", parts: [], message });
+    }
   }
 
   private pair(reader: Aggregate, writer: Aggregate, place: Place, isDelimited: boolean): MemberPair[] {
     const { path, depth, end } = place;
     const isLoose = this.terms.rigour === "layout";
-    if (reader.kind === "union") return pairByLabel(reader, writer, path, isDelimited || end !== "unknown");
-    if (reader.extensibility === "mutable") return pairById(reader, writer, path, isLoose);
-    const pairs = pairByPlace(reader, writer, path, isLoose);
+    if (reader.kind === "union")
+      return pairByLabel(reader, writer, path, isDelimited || end !== "unknown", this.report);
+    if (reader.extensibility === "mutable") return pairById(reader, writer, path, isLoose, this.report);
+    const pairs = pairByPlace(reader, writer, path, isLoose, this.report);
     const mayLack =
       isDelimited || (reader.extensibility !== "final" && (isLoose ? end === "known" : depth === 0));
     const maySkip = mayLack || (isLoose && end !== "unknown");
-    const [lacked, skipped] = [reader.members[pairs.length], writer.members[pairs.length]];
-    if (!mayLack && lacked !== undefined) conflict(`${path}.${lacked.name}`, "present", "missing");
-    if (!maySkip && skipped !== undefined) conflict(`${path}.${skipped.name}`, "missing", "present");
+    for (const lacked of mayLack ? [] : reader.members.slice(pairs.length))
+      this.report(conflict("presence", [lacked], `${path}.${lacked.name}`, "present", "missing"));
+    for (const skipped of maySkip ? [] : writer.members.slice(pairs.length))
+      this.report(
+        conflict("presence", [undefined, skipped], `${path}.${skipped.name}`, "missing", "present"),
+      );
     return pairs;
   }
 }
@@ -163,26 +207,39 @@ function checkUnpaired(
   writer: Aggregate,
   pairs: readonly MemberPair[],
   path: string,
+  report: Report,
 ): void {
   const [read, written] = [new Set(pairs.map(([own]) => own)), new Set(pairs.map(([, other]) => other))];
-  const lacked = reader.members.find((own) => own.isKey && !read.has(own));
-  if (lacked !== undefined) conflict(`${path}.${lacked.name}`, "a key", "missing");
-  const needed = writer.members.find(
-    (other) => (other.isKey || (other.mustUnderstand && !other.isOptional)) && !written.has(other),
-  );
-  if (needed !== undefined)
-    conflict(`${path}.${needed.name}`, "missing", needed.isKey ? "a key" : "marked @must_understand");
+  for (const own of reader.members)
+    if (own.isKey && !read.has(own))
+      report(conflict("key", [own], `${path}.${own.name}`, "a key", "missing"));
+  for (const other of writer.members) {
+    if (written.has(other)) continue;
+    const at = `${path}.${other.name}`;
+    if (other.isKey) report(conflict("key", [undefined, other], at, "missing", "a key"));
+    else if (other.mustUnderstand && !other.isOptional)
+      report(conflict("must-understand", [undefined, other], at, "missing", "marked @must_understand"));
+  }
 }
 
 /** A name must keep its value, and a value its name. */
-function compareEnums(reader: Enum, writer: Enum, path: string): void {
+function compareEnums(reader: Enum, writer: Enum, path: string, report: Report): void {
   const byName = new Map(writer.enumerators.map((one) => [one.nameHash, one]));
   const byValue = new Map(writer.enumerators.map((one) => [one.value, one]));
   for (const own of reader.enumerators) {
     const [sameName, sameValue] = [byName.get(own.nameHash), byValue.get(own.value)];
     if (sameName !== undefined)
-      requireSame(`${path} (enumerator ${own.name})`, [own.value, sameName.value], String);
-    else if (sameValue !== undefined) conflict(`${path} (value ${own.value})`, own.name, sameValue.name);
+      requireSame(
+        "enumerator",
+        [own, sameName],
+        `${path} (enumerator ${own.name})`,
+        ({ value }) => String(value),
+        report,
+      );
+    else if (sameValue !== undefined)
+      report(
+        conflict("enumerator", [own, sameValue], `${path} (value ${own.value})`, own.name, sameValue.name),
+      );
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Encoding } from "../cdr/index.js";
-import type { Shape, ShapeMember } from "./shapes.js";
+import type { Named, Shape, ShapeMember } from "./shapes.js";
 
 export type Aggregate = Extract<Shape, { kind: "struct" | "union" }>;
 
@@ -23,18 +23,55 @@ export interface Terms {
     { readonly side: "reader" | "writer"; readonly names: ReadonlySet<string> } | undefined;
 }
 
-/** Where two types part, and how. */
-export class Conflict extends Error {}
+/** What two types can differ in. */
+export type Aspect =
+  | "type"
+  | "extensibility"
+  | "bound"
+  | "place"
+  | "presence"
+  | "name"
+  | "id"
+  | "optional"
+  | "key"
+  | "must-understand"
+  | "label"
+  | "enumerator"
+  | "common-members";
 
-export function conflict(path: string, inReader: string, inWriter: string): never {
-  throw new Conflict(`${path} is ${inReader} in the reader's type, but ${inWriter} in the writer's`);
+/** Where two types part, and how. */
+export interface Conflict {
+  readonly aspect: Aspect;
+  /** The members or enumerators at fault: the reader's, and the writer's. */
+  readonly parts: readonly [(Named | undefined)?, (Named | undefined)?];
+  readonly message: string;
 }
 
-/** Throws unless both sides are described alike. */
-export function requireSame<Part>(
+/** Is told of each conflict. It may throw, to hear of no more. */
+export type Report = (conflict: Conflict) => void;
+
+export function conflict(
+  aspect: Aspect,
+  parts: Conflict["parts"],
   path: string,
-  [inReader, inWriter]: readonly [Part, Part],
+  inReader: string,
+  inWriter: string,
+): Conflict {
+  return {
+    aspect,
+    parts,
+    message: `${path} is ${inReader} in the reader's type, but ${inWriter} in the writer's`,
+  };
+}
+
+/** Reports unless both members are described alike. */
+export function requireSame<Part extends Named>(
+  aspect: Aspect,
+  pair: readonly [Part, Part],
+  path: string,
   describe: (part: Part) => string,
+  report: Report,
 ): void {
-  if (describe(inReader) !== describe(inWriter)) conflict(path, describe(inReader), describe(inWriter));
+  const [inReader, inWriter] = [describe(pair[0]), describe(pair[1])];
+  if (inReader !== inWriter) report(conflict(aspect, pair, path, inReader, inWriter));
 }
