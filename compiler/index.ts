@@ -5,7 +5,7 @@ import { diskHost, memoryHost } from "./source/host.js";
 
 export type { CompileResult } from "./compile.js";
 export type * as model from "./model/model.js";
-export { type Config, defineConfig } from "./options.js";
+export { type BreakingConfig, type Config, defineConfig, type Waiver } from "./options.js";
 export type { DiagnosticCode } from "./source/catalogue.js";
 export type { Diagnostic } from "./source/diagnostics.js";
 export { formatDiagnostic } from "./source/render-diagnostic.js";

@@ -1,5 +1,6 @@
 import type { Extensibility } from "../runtime/cdr/descriptor.js";
 import { ROS_DISTROS, type RosDistro } from "./ros/distros.js";
+import { BREAKING_CODES, type BreakingCode } from "./source/catalogue.js";
 import { didYouMean } from "./source/suggestions.js";
 
 /** What to compile, and how. The command, the config file and the plugin all take these. */
@@ -28,6 +29,26 @@ export interface Config {
   readonly strict?: boolean | undefined;
   /** `false` skips prettier. */
   readonly format?: boolean | undefined;
+  /** For `idl2ts breaking`. A build ignores it. */
+  readonly breaking?: BreakingConfig | undefined;
+}
+
+export interface BreakingConfig {
+  /** The old version: a folder, or a git revision. */
+  readonly against?: string | undefined;
+  /** `"code"` adds what breaks TypeScript callers. Defaults to `"wire"`. */
+  readonly level?: "wire" | "code" | undefined;
+  /** The findings to let pass. */
+  readonly waive?: readonly Waiver[] | undefined;
+}
+
+/** Waives a rule, a type, or a rule in a type. */
+export interface Waiver {
+  readonly rule?: BreakingCode | undefined;
+  /** A scoped name, in which `*` stands for any text. */
+  readonly type?: string | undefined;
+  /** For those who read the config. */
+  readonly reason?: string | undefined;
 }
 
 /** Gives a config file its types. */
@@ -42,6 +63,7 @@ export class UsageError extends Error {
 
 export const EXTENSIBILITIES = ["final", "appendable", "mutable"] as const;
 export const LANGUAGES = ["ts", "js"] as const;
+export const LEVELS = ["wire", "code"] as const;
 export const IMPORT_EXTENSIONS = ["js", "ts", "none"] as const;
 
 type Rule = readonly [expected: string, holds: (value: unknown) => boolean];
@@ -82,22 +104,65 @@ const RULES: Readonly<Record<keyof Config, Rule>> = {
   views: FLAG,
   strict: FLAG,
   format: FLAG,
+  breaking: ["an object", isRecord],
+};
+
+const BREAKING_RULES: Readonly<Record<keyof BreakingConfig, Rule>> = {
+  against: ["a folder or a git revision", isText],
+  level: oneOf(LEVELS),
+  waive: [
+    "an array of objects such as { rule, type }",
+    (value): boolean => Array.isArray(value) && value.every(isRecord),
+  ],
+};
+
+const WAIVER_RULES: Readonly<Record<keyof Waiver, Rule>> = {
+  rule: ["a rule's code", isText],
+  type: [
+    "a scoped name, which may hold *",
+    (value): boolean => typeof value === "string" && /^[\w:/*]+$/.test(value),
+  ],
+  reason: ["a string", isText],
 };
 
 /** Throws a `UsageError` that starts with `source` unless a value is a `Config`. */
 export function checkConfig(config: unknown, source: string): Config {
   if (!isRecord(config)) throw new UsageError(`${source}: the options must be an object`);
-  for (const [name, value] of Object.entries(config)) {
+  checkKeys(config, RULES, "", source);
+  const { breaking = {} } = config as Config;
+  checkKeys(breaking, BREAKING_RULES, "breaking.", source);
+  for (const [index, waiver] of (breaking.waive ?? []).entries())
+    checkWaiver(waiver, `breaking.waive[${index}]`, source);
+  return config;
+}
+
+function checkWaiver(waiver: Waiver, name: string, source: string): void {
+  checkKeys(waiver, WAIVER_RULES, `${name}.`, source);
+  const { rule, type } = waiver;
+  if (rule === undefined && type === undefined)
+    throw new UsageError(`${source}: \`${name}\` must have a \`rule\`, a \`type\` or both`);
+  if (rule !== undefined && !BREAKING_CODES.includes(rule)) {
+    const help = didYouMean(rule, BREAKING_CODES) ?? "docs/breaking.md lists them";
+    throw new UsageError(`${source}: \`${name}\` names the unknown rule \`${rule}\`; ${help}`);
+  }
+}
+
+function checkKeys(
+  options: object,
+  rules: Readonly<Record<string, Rule>>,
+  prefix: string,
+  source: string,
+): void {
+  for (const [name, value] of Object.entries(options)) {
     if (name === "$schema") continue;
-    if (!Object.hasOwn(RULES, name)) {
-      const names = Object.keys(RULES);
+    if (!Object.hasOwn(rules, name)) {
+      const names = Object.keys(rules);
       throw new UsageError(
-        `${source}: unknown option \`${name}\`; ${didYouMean(name, names) ?? `there are ${names.join(", ")}`}`,
+        `${source}: unknown option \`${prefix}${name}\`; ${didYouMean(name, names) ?? `there are ${names.join(", ")}`}`,
       );
     }
-    const [expected, holds] = RULES[name as keyof Config];
+    const [expected, holds] = rules[name] as Rule;
     if (value !== undefined && !holds(value))
-      throw new UsageError(`${source}: \`${name}\` must be ${expected}`);
+      throw new UsageError(`${source}: \`${prefix}${name}\` must be ${expected}`);
   }
-  return config;
 }

@@ -18,6 +18,10 @@ const error = entry("error");
 const warning = entry("warning");
 const note = entry("note");
 
+const breakage = error<"reason">(({ reason }) => reason);
+/** It breaks only some programs. */
+const risk = warning<"reason">(({ reason }) => reason);
+
 /** Every diagnostic, by its code. Users match on codes, so a code keeps its meaning for good. */
 export const CATALOGUE = {
   // Files
@@ -103,8 +107,53 @@ export const CATALOGUE = {
   "ros1-type": warning<"name" | "meaning">(
     ({ name, meaning }) => `\`${name}\` is ROS 1; it is read as \`${meaning}\``,
   ),
+
+  // idl2ts breaking
+  "input-is-new": note<"baseline">(
+    ({ baseline }) => `${baseline} has no interface file here, so nothing is compared with this input`,
+  ),
+  "wire-type-removed": breakage,
+  "wire-inner-type-removed": risk,
+  "wire-topic-renamed": breakage,
+  "wire-encoding-changed": breakage,
+  "wire-extensibility-changed": breakage,
+  "wire-extensibility-assumed": risk,
+  "wire-member-added": breakage,
+  "wire-member-removed": breakage,
+  "wire-member-moved": breakage,
+  "wire-member-renamed": breakage,
+  "wire-member-id-changed": breakage,
+  "wire-optional-changed": breakage,
+  "wire-must-understand": breakage,
+  "wire-key-changed": breakage,
+  "wire-type-changed": breakage,
+  "wire-description-changed": risk,
+  "wire-bound-changed": breakage,
+  "wire-range-changed": breakage,
+  "wire-unit-changed": risk,
+  "wire-enumerator-added": breakage,
+  "wire-enumerator-removed": breakage,
+  "wire-enumerator-changed": breakage,
+  "wire-bits-changed": breakage,
+  "wire-flag-unknown": risk,
+  "wire-case-changed": breakage,
+  "wire-empty-case": risk,
+  "wire-ros-hash-changed": breakage,
+  "wire-ros-constant-changed": breakage,
+  "wire-not-assignable": breakage,
+  "code-export-removed": breakage,
+  "code-member-removed": breakage,
+  "code-member-added": breakage,
+  "code-optional-changed": breakage,
+  "code-type-changed": breakage,
+  "code-case-added": risk,
 } as const;
 
 export type DiagnosticCode = keyof typeof CATALOGUE;
+
+/** The rules of `idl2ts breaking`. Each starts with its level. */
+export type BreakingCode = Extract<DiagnosticCode, `${"wire" | "code"}-${string}`>;
+
+export const BREAKING_CODES = Object.keys(CATALOGUE).filter((code) => /^(wire|code)-/.test(code));
 
 export type DetailsOf<Code extends DiagnosticCode> = Parameters<(typeof CATALOGUE)[Code]["message"]>[0];

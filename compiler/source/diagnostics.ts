@@ -24,11 +24,14 @@ export interface Diagnostic extends Place {
   readonly related: readonly (Place & { readonly message: string })[];
   /** The includes that led to the file, innermost first. */
   readonly includedFrom: readonly Place[];
+  /** Of a breaking change: the scoped names of the topic types that it reaches. */
+  readonly topicTypes?: readonly string[];
 }
 
 export interface Extras {
   readonly help?: string | undefined;
   readonly related?: readonly (readonly [Span, string])[];
+  readonly topicTypes?: readonly string[];
 }
 
 /** Ends a run that has reported why it cannot go on. */
@@ -45,9 +48,11 @@ export class Reporter {
   lostDeclarations = false;
   private readonly cwd: string;
   private readonly strict: boolean;
+  private readonly mostErrors: number;
   private readonly seen = new Set<string>();
 
-  constructor(cwd: string, strict: boolean) {
+  constructor(cwd: string, strict: boolean, mostErrors: number = LIMITS.errors) {
+    this.mostErrors = mostErrors;
     this.cwd = cwd;
     this.strict = strict;
   }
@@ -79,8 +84,9 @@ export class Reporter {
       ...(extras.help === undefined ? {} : { help: extras.help }),
       related: related.map(([where, text]) => ({ message: text, ...this.place(where) })),
       includedFrom,
+      ...(extras.topicTypes && { topicTypes: extras.topicTypes }),
     });
-    if (severity === "error" && ++this.errorCount >= LIMITS.errors) throw new Abort();
+    if (severity === "error" && ++this.errorCount >= this.mostErrors) throw new Abort();
   }
 
   /** Reports on a file as a whole. */

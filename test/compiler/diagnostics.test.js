@@ -143,7 +143,8 @@ test("quotes only the part of a very long line that matters", async () => {
 });
 
 test("the manual lists every code, with its severity", () => {
-  const manual = fs.readFileSync(path.join(ROOT, "docs/diagnostics.md"), "utf8").split("## Codes")[1];
+  const section = (page, heading) => fs.readFileSync(path.join(ROOT, "docs", page), "utf8").split(heading)[1];
+  const manual = section("diagnostics.md", "## Codes") + section("breaking.md", "## Rules");
   const listed = [...manual.matchAll(/^\| `([a-z\d-]+)` +\| (\w+)/gm)].map(([, code, severity]) => [
     code,
     severity,
