@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
@@ -18,33 +19,46 @@ const NAMES = [
 /** What a build needs: options with their paths resolved. */
 export type Settings = Config & { readonly inputs: readonly string[]; readonly outDir: string };
 
-/** Lays options over those of the config file: the named one, or else the nearest within the package. */
+/** The settings of a build. */
 export async function settle(
   given: Config,
   configFile: string | undefined,
   cwd: string,
   host: Host,
 ): Promise<Settings> {
+  const { outDir, ...rest } = await settleInputs(given, configFile, cwd, host);
+  if (outDir === undefined)
+    throw new UsageError("no output folder: pass -o <dir>, or set `outDir` in idl2ts.config.js");
+  return { ...rest, outDir };
+}
+
+/** Lays options over those of the config file: the named one, or else the nearest within the package. */
+export async function settleInputs(
+  given: Config,
+  configFile: string | undefined,
+  cwd: string,
+  host: Host,
+): Promise<Config & Pick<Settings, "inputs">> {
   const stored =
     configFile === undefined ? await findConfig(cwd, cwd, host) : await readNamed(configFile, cwd, host);
-  const stated = Object.fromEntries(
-    Object.entries(resolvePaths(given, cwd)).filter(([, value]) => value !== undefined),
-  ) as Config;
-  const { inputs, outDir, ...rest } = { ...stored, ...stated };
+  const stated = withoutUndefined(resolvePaths(given, cwd));
+  const { inputs, ...rest } = { ...stored, ...stated };
   if (inputs === undefined || inputs.length === 0) {
     throw new UsageError("no inputs: name files or folders, or set `inputs` in idl2ts.config.js");
   }
-  if (outDir === undefined)
-    throw new UsageError("no output folder: pass -o <dir>, or set `outDir` in idl2ts.config.js");
   const include = [...(stated.include ?? []), ...(stored.include ?? [])];
   return {
     ...rest,
     inputs,
-    outDir,
     include,
     define: { ...stored.define, ...stated.define },
     importFrom: { ...stored.importFrom, ...stated.importFrom },
+    breaking: { ...stored.breaking, ...withoutUndefined(stated.breaking ?? {}) },
   };
+}
+
+function withoutUndefined<Options extends object>(options: Options): Options {
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) as Options;
 }
 
 async function findConfig(folder: string, cwd: string, host: Host): Promise<Config> {
@@ -79,7 +93,14 @@ async function readConfig(file: string, cwd: string, host: Host): Promise<Config
   if (path.basename(file) === "package.json") config = (config as { idl2ts?: unknown } | null)?.idl2ts ?? {};
   const folder = path.dirname(file);
   const resolved = resolvePaths(checkConfig(config, shown), folder);
-  return { ...resolved, inputs: resolved.inputs?.map((input) => rebase(input, path.relative(cwd, folder))) };
+  const { inputs, breaking } = resolved;
+  const oldFolder = breaking?.against && path.resolve(folder, breaking.against);
+  return {
+    ...resolved,
+    inputs: inputs?.map((input) => rebase(input, path.relative(cwd, folder))),
+    // Anything else is a git revision.
+    breaking: oldFolder && existsSync(oldFolder) ? { ...breaking, against: oldFolder } : breaking,
+  };
 }
 
 async function importDefault(file: string, content: Uint8Array | string): Promise<unknown> {

@@ -42,6 +42,10 @@ async function runOnce({
 
 async function main(): Promise<number> {
   const args = parseArguments(process.argv.slice(2));
+  if (args.command === "breaking") {
+    const { runBreaking } = await import("./breaking-command.js");
+    return (await runBreaking(args, process.cwd())) ? SUCCESS : FAILURE;
+  }
   const { status, probes } = await runOnce(args);
   if (!args.watch || status === WRONG_USAGE) return status;
   const { watch } = await import("./watch.js");

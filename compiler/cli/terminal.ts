@@ -26,7 +26,7 @@ export class RunDisplay {
     process.stderr.write(`\r\x1b[Kidl2ts: ${text}`);
   }
 
-  finish({ diagnostics, summary }: BuildResult): void {
+  finish({ diagnostics, summary }: Pick<BuildResult, "diagnostics" | "summary">): void {
     if (this.showsProgress) process.stderr.write("\r\x1b[K");
     process.stderr.write(this.lines(diagnostics).join(""));
     const warnings = diagnostics.filter(({ severity }) => severity === "warning").length;
