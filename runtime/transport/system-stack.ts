@@ -28,7 +28,9 @@ function close(socket: dgram.Socket, done: () => void): void {
 }
 
 function wrap(socket: dgram.Socket): Socket {
-  BUFFER_SIZES.some((size) => succeeds(() => socket.setRecvBufferSize(size)));
+  const isDeno = "deno" in process.versions;
+  // Deno would leave the system's buffer as it is, and allocate this much for every datagram.
+  if (!isDeno) BUFFER_SIZES.some((size) => succeeds(() => socket.setRecvBufferSize(size)));
   BUFFER_SIZES.some((size) => succeeds(() => socket.setSendBufferSize(size)));
   const wrapped: Socket = {
     port: socket.address().port,
@@ -45,7 +47,7 @@ function wrap(socket: dgram.Socket): Socket {
     },
     close: () => new Promise((resolve) => close(socket, resolve)),
   };
-  return "deno" in process.versions ? adaptToDeno(wrapped) : wrapped;
+  return isDeno ? adaptToDeno(wrapped) : wrapped;
 }
 
 function readText(file: string): string | undefined {
