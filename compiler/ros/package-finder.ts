@@ -103,13 +103,13 @@ export class PackageFinder implements NamedInputs {
       ...this.includeFolders.flatMap((folder) => [...folder.packages.keys()]),
       ...(this.standard ? entriesOf(this.standard.folder, this.loader.host).map((entry) => entry.name) : []),
     ];
-    const others = known.filter((other) => other !== name.packageName);
-    const unknown = `there is no ROS package \`${name.packageName}\` either; add the folder that holds it with -I`;
-    return (
-      this.explain(name) ??
-      didYouMean(name.packageName, others) ??
-      (known.length > 0 && others.length === known.length ? unknown : undefined)
-    );
+    const explanation = this.explain(name);
+    if (explanation !== undefined || known.length === 0 || known.includes(name.packageName))
+      return explanation;
+    // Packages' names end alike, so the nearest may well be another package and no misspelling.
+    const suggestion = didYouMean(name.packageName, known);
+    const remedy = `${suggestion === undefined ? "" : `${suggestion} If not, `}add the folder that holds it with -I`;
+    return `there is no ROS package \`${name.packageName}\` either; ${remedy}`;
   }
 
   helpForInclude(include: string, user: string): string | undefined {

@@ -123,6 +123,7 @@ test.each([
 test.each([
   ["service_msgs", "--ros humble has no `service_msgs`; it is in iron, jazzy"],
   ["nav_msgs/srv/GetMap", "--ros humble does not supply `nav_msgs/srv/GetMap`"],
+  ["example_interfaces", "add the folder that holds it with -I"],
   ["geometry_msg", "did you mean `geometry_msgs`?"],
   ["std_msgs/msg/Haeder", "did you mean `Header`?"],
 ])("with the flag, the error for %s says what is missing", async (input, help) => {
