@@ -6,6 +6,7 @@ import type { Constraints, Type } from "../model/model.js";
 import { integerRange, isFloat, rangeOfBits } from "../model/queries.js";
 import { AGE, type Both, both, type Finding, NEW_TYPE, opposite, quoted, type Side } from "./finding.js";
 import { atTypes, type Slot, spellResolved, subjectOf } from "./members.js";
+import { isRos } from "./ros-rules.js";
 
 /** A member's value, or a part of it, on its way from one version to the other. */
 export interface Passage {
@@ -109,6 +110,8 @@ export function rangeChanges({ slots, wires, reader, isForgiving }: Passage): Fi
 }
 
 export function unitChanges(slots: Both<Slot>): Finding[] {
+  // In ROS, a unit is whatever a comment has in brackets.
+  if (isRos(slots.after.owner)) return [];
   const { before, after } = both((side) => unitOf(slots[side].member));
   if (before === undefined || after === undefined || before === after) return [];
   return [

@@ -107,7 +107,9 @@ describe("ROS files", () => {
   });
 
   test("pass comments, defaults and further constants", () => {
-    expect(codesOf(...packagesOf("msg/T.msg", "«|# A comment\nint32 NEW=4»\nint32 a «1|2»"))).toEqual([]);
+    expect(
+      codesOf(...packagesOf("msg/T.msg", "«|# A comment\nint32 NEW=4»\nint32 a «1|2» # see [«this|that»]")),
+    ).toEqual([]);
   });
 
   test("pass a message that is now given as ROS's IDL, unless it has a wide string", () => {
