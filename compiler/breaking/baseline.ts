@@ -60,9 +60,6 @@ function atRevision(
   if (commit === undefined) throw new GitError(whyUnknown(revision, repository));
   const host = new RevisionHost(repository, commit);
   const isKept = (file: string): boolean => host.keeps(host.realPath(file));
-  // They would be compared with themselves, and always pass.
-  if (starts.length > 0 && !starts.some((start) => isKept(start) || isWithin(start, host.root)))
-    throw new GitError("git ignores the inputs, so it has no old version of them");
   return {
     name: revision,
     host,
@@ -140,7 +137,11 @@ function onDisk(
       ),
       ...nested.map((start) => `!${relative(start)}`),
     ],
-    include: include.map((folder) => (exists(moved(folder)) ? moved(folder) : folder)),
+    include: [
+      // Packages that are given by name are looked for there first.
+      ...(starts.length === 0 ? [old] : []),
+      ...include.map((folder) => (exists(moved(folder)) ? moved(folder) : folder)),
+    ],
     exclusions: holdsInputs ? [] : [`!${relative(target)}`],
     labelOf: (file) => file,
     todayOf: (file) => (isWithin(old, file) ? path.join(today, path.relative(old, file)) : undefined),

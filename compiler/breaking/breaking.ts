@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { Config, Waiver } from "../options.js";
+import { type Config, UsageError, type Waiver } from "../options.js";
 import { type Diagnostic, type Place, Reporter } from "../source/diagnostics.js";
 import { diskHost } from "../source/host.js";
 import type { SourceFile } from "../source/source-file.js";
@@ -45,6 +45,7 @@ export function findBreakingChanges(config: Config, against: string, cwd: string
       faulty: "old",
       diagnostics: before.errors.map((error) => labelled(error, baseline, cwd)),
     };
+  if (notes.diagnostics.length === 0) requireOwnFiles(before.version, baseline);
   const changes = compareVersions({ before: before.version, after: after.version }, config, baseline, cwd);
   return {
     baseline: name,
@@ -92,6 +93,14 @@ function readBaseline(baseline: Baseline, config: Config, cwd: string, notes: Re
   for (const file of missing)
     notes.reportFile("input-is-new", baseline.todayOf(file) ?? file, { baseline: name });
   return read(rest);
+}
+
+/** Inputs that were only compared with themselves would always pass. */
+function requireOwnFiles({ declarations }: Version, { name, host, todayOf }: Baseline): void {
+  const all = [...declarations.values()];
+  if (all.length === 0 || all.some(({ span }) => todayOf(span.file.path) !== undefined)) return;
+  const reason = host === diskHost ? "" : ": git ignores the inputs, or they are outside the repository";
+  throw new UsageError(`${name} has no old version of the inputs${reason}`);
 }
 
 function labelled(error: Diagnostic, { labelOf }: OldFiles, cwd: string): Diagnostic {

@@ -62,6 +62,21 @@ describe("against a folder", () => {
     expect(idl2ts("breaking new --against old -I vendor")).toMatchObject({ status: 0, stderr: "" });
   });
 
+  test("finds a ROS package by its name there, with the standard ones that it uses", () => {
+    const { idl2ts } = project({
+      "src/my_msgs/msg/Pump.msg": "std_msgs/Header header\nint64 rpm",
+      "old/my_msgs/msg/Pump.msg": "std_msgs/Header header\nint32 rpm",
+      "other/a.idl": OLD,
+    });
+    expect(placesOf(idl2ts("breaking my_msgs -I src --ros jazzy --against old --diagnostics json"))).toEqual([
+      "wire-type-changed src/my_msgs/msg/Pump.msg old/my_msgs/msg/Pump.msg",
+    ]);
+    expect(idl2ts("breaking my_msgs -I src --ros jazzy --against other")).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("other has no old version of the inputs"),
+    });
+  });
+
   test("fails if either version has an error, or the folder has no interface file", () => {
     const { idl2ts } = project({ "good/a.idl": OLD, "bad/a.idl": "struct {", "empty/notes.txt": "" });
     for (const [args, text] of [
