@@ -1,5 +1,5 @@
 import { types } from "node:util";
-import { CdrError, type EncodeOptions, type ViewType } from "../cdr/index.js";
+import { type Input, CdrError, type EncodeOptions, type ViewType } from "../cdr/index.js";
 import type { WriteLoan } from "../dds/index.js";
 import {
   checking,
@@ -36,7 +36,7 @@ abstract class Endpoint<T, Key, Listener extends object> extends Entity<Listener
   declare readonly topic: Topic<T, Key>;
   declare readonly canLoan: boolean;
 
-  lookupInstance(key: Key | T): number | undefined {
+  lookupInstance(key: Input<Key> | Input<T>): number | undefined {
     return call(this, "lookupInstance", this.sent(key)) as number | undefined;
   }
 
@@ -46,7 +46,7 @@ abstract class Endpoint<T, Key, Listener extends object> extends Entity<Listener
   }
 
   /** @internal */
-  protected sent(key: Key | T): SentKey {
+  protected sent(key: Input<Key> | Input<T>): SentKey {
     return { $: "key", bytes: checking(() => this.topic.type.encodeKey(key)) };
   }
 
@@ -82,7 +82,7 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   declare private encodeOptions: EncodeOptions | undefined;
 
   /** Blocks only while the history is full. */
-  write(sample: T, options?: dds.WriteOptions): void {
+  write(sample: Input<T>, options?: dds.WriteOptions): void {
     this.encodeOptions ??= call(this, "getEncodeOptions") as EncodeOptions;
     this.writeSerialized(
       checking(() => this.topic.type.encode(sample, this.encodeOptions)),
@@ -90,15 +90,15 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
     );
   }
 
-  dispose(key: Key | T, options?: dds.WriteOptions): void {
+  dispose(key: Input<Key> | Input<T>, options?: dds.WriteOptions): void {
     call(this, "dispose", this.sent(key), options);
   }
 
-  registerInstance(key: Key | T): number {
+  registerInstance(key: Input<Key> | Input<T>): number {
     return call(this, "registerInstance", this.sent(key)) as number;
   }
 
-  unregisterInstance(key: Key | T, options?: dds.WriteOptions): void {
+  unregisterInstance(key: Input<Key> | Input<T>, options?: dds.WriteOptions): void {
     call(this, "unregisterInstance", this.sent(key), options);
   }
 
@@ -148,11 +148,11 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
     return this.fetch("takeSerialized", options) as dds.Sample<Uint8Array, Key>[];
   }
 
-  takeInstance(instance: number | Key | T, options?: ReadOptions): dds.Sample<T, Key>[] {
+  takeInstance(instance: number | Input<Key> | Input<T>, options?: ReadOptions): dds.Sample<T, Key>[] {
     return this.fetch("takeInstance", typeof instance === "number" ? instance : this.sent(instance), options);
   }
 
-  readInstance(instance: number | Key | T, options?: ReadOptions): dds.Sample<T, Key>[] {
+  readInstance(instance: number | Input<Key> | Input<T>, options?: ReadOptions): dds.Sample<T, Key>[] {
     return this.fetch("readInstance", typeof instance === "number" ? instance : this.sent(instance), options);
   }
 
