@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
+import { isPath } from "../emit/import-sources.js";
 import { checkConfig, type Config, UsageError } from "../options.js";
 import type { Host } from "../source/host.js";
 import { decodeText } from "../source/text-decoding.js";
@@ -113,11 +114,16 @@ async function importDefault(file: string, content: Uint8Array | string): Promis
 
 /** Inputs stay relative, since a folder's name may hold characters that mean something in a glob. */
 function resolvePaths(config: Config, folder: string): Config {
-  const { outDir, include } = config;
+  const { outDir, include, importFrom } = config;
+  const located = ([name, source]: [string, string]): [string, string] => [
+    name,
+    isPath(source) ? path.resolve(folder, source) : source,
+  ];
   return {
     ...config,
     outDir: outDir && path.resolve(folder, outDir),
     include: include?.map((entry) => path.resolve(folder, entry)),
+    importFrom: importFrom && Object.fromEntries(Object.entries(importFrom).map(located)),
   };
 }
 

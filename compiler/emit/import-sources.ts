@@ -6,6 +6,11 @@ import { didYouMean } from "../source/suggestions.js";
 /** Where a top-level module comes from: a package, or a file by its path from the output folder, without its ending. */
 export type ImportSource = { readonly package: string } | { readonly file: string };
 
+/** As opposed to a package's name. */
+export function isPath(specifier: string): boolean {
+  return /^\.\.?([\\/]|$)/.test(specifier) || path.isAbsolute(specifier);
+}
+
 /** Reads the option `importFrom`, by the names of modules. */
 export function importSources(
   root: Module,
@@ -15,7 +20,7 @@ export function importSources(
 ): Map<string, ImportSource> {
   const names = root.children.map((child) => child.path.join());
   const sourceOf = (specifier: string): ImportSource => {
-    if (!/^\.\.?([\\/]|$)/.test(specifier) && !path.isAbsolute(specifier)) return { package: specifier };
+    if (!isPath(specifier)) return { package: specifier };
     const full = path.resolve(cwd, specifier);
     const stem = /\.[jt]s$/.test(full) ? full.replace(/(\.d)?\.[jt]s$/, "") : path.join(full, "index");
     return { file: path.relative(outDir, stem).replaceAll(path.sep, "/") };

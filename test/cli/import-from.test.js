@@ -110,3 +110,10 @@ test("a package needs only its main entry, and may have its own copy of the runt
     `${JSON.stringify(SITE)}\nSite.corners[0].x\n`,
   );
 });
+
+test("a path in a config file starts from that file", () => {
+  const config = { inputs: ["app.idl"], outDir: "gen", importFrom: { geometry: "./common" }, format: false };
+  const { idl2ts, read } = project({ ...SOURCES, "idl2ts.config.json": JSON.stringify(config), "src/a": "" });
+  expect(idl2ts("", { cwd: "src" }).status).toBe(0);
+  expect(read("gen/app/index.ts")).toContain('from "../../common/index.js"');
+});
