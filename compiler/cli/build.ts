@@ -4,7 +4,7 @@ import { probePrettierConfig, recall, remember } from "./cache.js";
 import { compareOutput, type Difference, type FileState } from "./compare-output.js";
 import type { Settings } from "./config-file.js";
 import { MANIFEST } from "./manifest.js";
-import { PACKAGE_FILE, packageFileFor } from "./module-scope.js";
+import { isCommonJsWithJest, PACKAGE_FILE, packageFileFor } from "./module-scope.js";
 import { type Probes, recordingHost } from "./probes.js";
 import { writeOutput } from "./write-output.js";
 
@@ -48,13 +48,15 @@ export async function build(
 
   const [sources, surroundings] = [recordingHost(), recordingHost()];
   const { compileWith } = await import("../compile.js");
+  const needsNoEnding = settings.emit !== "js" && isCommonJsWithJest(outDir, surroundings);
+  const importExtension = settings.importExtension ?? (needsNoEnding ? "none" : "js");
   const isCacheable = succeeds(() => probePrettierConfig(outDir, surroundings));
   const {
     ok,
     files: code,
     diagnostics,
     types,
-  } = await compileWith(settings, { cwd, host: sources, onProgress });
+  } = await compileWith({ ...settings, importExtension }, { cwd, host: sources, onProgress });
   const finish = (state: string): BuildResult => {
     const all = [...diagnostics, ...reporter.diagnostics];
     const errors = all.filter(({ severity }) => severity === "error").length;

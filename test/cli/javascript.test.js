@@ -72,6 +72,17 @@ test("every construct exports and encodes what its TypeScript does", async () =>
   expect(await load("js")).toEqual(await load("ts"));
 });
 
+test.each([
+  [{ devDependencies: { "ts-jest": "29" } }, "", '"./codec"'],
+  [{ devDependencies: { "ts-jest": "29" } }, "--import-extension js", '"./codec.js"'],
+  [{ devDependencies: { "ts-jest": "29" }, type: "module" }, "", '"./codec.js"'],
+  [{}, "", '"./codec.js"'],
+])("imports have no ending only where Jest needs that: %j %s", (manifest, flags, specifier) => {
+  const { idl2ts, read } = project({ "a.idl": POINT, "package.json": JSON.stringify(manifest) });
+  idl2ts(`a.idl -o gen --no-format ${flags}`.trim());
+  expect(read("gen/m/index.ts")).toContain(specifier);
+});
+
 test("imports of .ts files are refused", async () => {
   await expect(tryCompile(POINT, { emit: "js", importExtension: "ts" })).rejects.toThrow(
     "cannot import `.ts`",

@@ -59,20 +59,10 @@ test("the CommonJS copy does all that the ES modules do", async () => {
 
 test("Jest with ts-jest runs every entry, also under jsdom, with no flags", async () => {
   const { folder, at, run } = installed({
-    "package.json": JSON.stringify({ jest: { preset: "ts-jest" } }),
+    "package.json": JSON.stringify({ jest: { preset: "ts-jest" }, devDependencies: { "ts-jest": "*" } }),
     "tsconfig.json": tsconfig({ module: "commonjs", esModuleInterop: true, skipLibCheck: true }),
   });
-  await run(
-    "idl2ts",
-    "robot.idl",
-    "demo",
-    "-o",
-    "gen",
-    "--views",
-    "--no-format",
-    "--import-extension",
-    "none",
-  );
+  await run("idl2ts", "robot.idl", "demo", "-o", "gen", "--views", "--no-format");
   const suite = fs.readFileSync(at("jest-suite.ts"), "utf8");
   for (const name of ["node", "jsdom"])
     fs.writeFileSync(at(`${name}.test.ts`), `/** @jest-environment ${name} */\n${suite}`);
