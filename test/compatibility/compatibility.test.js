@@ -27,7 +27,7 @@ describe.each(fs.readdirSync(RELEASES))("release %s", (release) => {
     ["code generated today", regenerated],
   ])("with %s, its program compiles and runs, and what it stored reads the same", async (_, load) => {
     const files = load(release);
-    typeCheck(files, { types: ["node"] });
+    typeCheck(files, { types: ["node"], isolatedDeclarations: false });
     const program = loadGenerated(files, "program.js");
     expect(await program.main()).toEqual([1, 2, 3]);
     const stored = JSON.parse(fs.readFileSync(path.join(RELEASES, release, "stored.json"), "utf8"));
