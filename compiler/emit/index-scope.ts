@@ -1,7 +1,7 @@
 import type { ImportDeclarationStructure } from "ts-morph";
 import type { StructPlan, Wire } from "../layout/plan.js";
 import type { Declaration, Module, Type } from "../model/model.js";
-import { allMembers, isNumeric, unaliased } from "../model/queries.js";
+import { allMembers, elementOf, isNumeric, unaliased } from "../model/queries.js";
 import { partialStruct } from "./key-codecs.js";
 import { quote } from "./literals.js";
 import { NameTable, type Naming } from "./names.js";
@@ -119,13 +119,20 @@ export class IndexScope {
       return `${this.global("Pick")}<${this.reference(declaration)}, ${members.map(({ name }) => quote(name)).join(" | ")}>`;
     }
     const declared = new Map(allMembers(declaration).map(({ name, type }) => [name, type]));
-    const partial = (wire: Wire): string =>
-      "element" in wire ? `${partial(wire.element)}[]` : this.keyType(partialStruct(wire) as StructPlan);
     const properties = members.map(({ name, wire, optional }) => {
-      const type = partialStruct(wire) === undefined ? this.type(declared.get(name) as Type) : partial(wire);
+      const type = this.typeInKey(wire, declared.get(name) as Type);
       return optional ? `${name}?: ${type} | undefined` : `${name}: ${type}`;
     });
     return `{ ${properties.join("; ")} }`;
+  }
+
+  private typeInKey(wire: Wire, declared: Type): string {
+    const plan = partialStruct(wire);
+    if (plan === undefined) return this.type(declared);
+    if ("element" in wire) return `${this.typeInKey(wire.element, declared)}[]`;
+    if (plan.selectsFrom === undefined) return this.keyType(plan);
+    const element = elementOf(unaliased(declared) as Type & { kind: "array" });
+    return `{ ${plan.members.map((member) => `${member.name}: ${this.typeInKey(member.wire, element)}`).join("; ")} }`;
   }
 
   private listOf(element: Type): string {

@@ -25,15 +25,17 @@ export function partialStruct(wire: Wire): StructPlan | undefined {
 }
 
 function extraction(plan: StructPlan, file: CodecScope): string {
-  const { symbol, declaration, members } = plan;
+  const { symbol, declaration, members, selectsFrom } = plan;
   const extract = (member: MemberPlan): string => {
+    if (selectsFrom !== undefined)
+      return `cdr.member(${member.name}, value[${member.name}]!, ${extractor(member.wire, file)})`;
     if (declaration.kind === "union") return `${file.call(declaration, "discriminator")}(value)`;
     return `cdr.${member.optional ? "optionalMember" : "member"}(${quote(member.name)}, ${memberOf("value", member)}, ${extractor(member.wire, file)})`;
   };
   const object = objectLiteral(members.map((member) => [member.name, extract(member)]));
-  return render("key", {
+  return render(selectsFrom === undefined ? "key" : "key-elements", {
     symbol,
-    source: file.declaredType(declaration),
+    source: selectsFrom === undefined ? file.declaredType(declaration) : file.type(selectsFrom),
     properties: members.map(({ name, wire, optional }) =>
       optional ? `${name}?: ${file.type(wire)} | undefined;` : `${name}: ${file.type(wire)};`,
     ),

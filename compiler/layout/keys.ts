@@ -73,19 +73,7 @@ class KeyProjector {
     const kept = all.filter(({ name }) => heads.has(name));
     this.checkLimits(kept.length, depth);
     const suffix = depth === 0 ? "" : String(++this.planCount);
-    const forms = kept.map((member) => {
-      const tails = paths.filter(([head]) => head === member.name).map((path) => path.slice(1));
-      const { serialized, hashed } = this.projectWire(
-        member.wire,
-        tails.some((tail) => tail.length === 0) ? undefined : tails,
-        depth,
-      );
-      return {
-        serialized: { ...member, wire: serialized },
-        hashed: { ...member, wire: hashed },
-        isSame: serialized === member.wire,
-      };
-    });
+    const forms = kept.map((member) => this.projectMember(member, paths, depth));
     const isWhole =
       depth > 0 &&
       plan.kind === "struct" &&
@@ -116,12 +104,64 @@ class KeyProjector {
     };
   }
 
+  private projectMember(
+    member: MemberPlan,
+    paths: Paths,
+    depth: number,
+  ): Forms<MemberPlan> & { isSame: boolean } {
+    const tails = paths.filter(([head]) => head === member.name).map((path) => path.slice(1));
+    const inner = tails.some((tail) => tail.length === 0) ? undefined : tails;
+    const { serialized, hashed } = this.projectWire(member.wire, inner, depth);
+    // Chosen elements have no default to stand in for them, so a serialized key must have them.
+    const key = member.key || (member.wire.kind === "array" && inner !== undefined);
+    return {
+      serialized: { ...member, key, wire: serialized },
+      hashed: { ...member, key, wire: hashed },
+      isSame: serialized === member.wire,
+    };
+  }
+
+  /** Some elements of an array go as a final struct of them would, in the order of their indices. */
+  private projectElements(array: Wire & { kind: "array" }, paths: Paths, depth: number): Forms<Wire> {
+    const indices = [...new Set(paths.map(([index]) => Number(index)))].sort(
+      (first, second) => first - second,
+    );
+    this.checkLimits(indices.length, depth);
+    const suffix = ++this.planCount;
+    const symbol = `${this.owner.symbol}$key${suffix}`;
+    const flags = { key: true, optional: false, mustUnderstand: false, serialized: true, omissible: false };
+    const forms = indices.map((id) =>
+      this.projectMember({ ...flags, name: String(id), id, wire: array.element }, paths, depth + 1),
+    );
+    const { declaration, module } = this.owner;
+    const derived = {
+      kind: "struct",
+      declaration,
+      module,
+      extensibility: "final",
+      recursive: false,
+      keyShape: symbol,
+      selectsFrom: array,
+    } as const;
+    const wireOf = (form: keyof Forms<Wire>, named: string): Wire => ({
+      kind: "aggregate",
+      plan: this.add({ ...derived, symbol: named, members: forms.map((member) => member[form]) }),
+    });
+    const serialized = wireOf("serialized", symbol);
+    const hashesAlike = forms.every((form) => form.hashed.wire === form.serialized.wire);
+    return {
+      serialized,
+      hashed: hashesAlike ? serialized : wireOf("hashed", `${this.owner.symbol}$hash${suffix}`),
+    };
+  }
+
   /** Returns the very same wire for a form that is no different. */
   private projectWire(wire: Wire, paths: Paths | undefined, depth: number): Forms<Wire> {
     const mapped = <T>(original: T, forms: Forms<T>, rebuild: (form: T) => Wire): Forms<Wire> => {
       const serialized = forms.serialized === original ? wire : rebuild(forms.serialized);
       return { serialized, hashed: forms.hashed === forms.serialized ? serialized : rebuild(forms.hashed) };
     };
+    if (wire.kind === "array" && paths !== undefined) return this.projectElements(wire, paths, depth + 1);
     if (wire.kind === "array" || wire.kind === "sequence") {
       return mapped(wire.element, this.projectWire(wire.element, undefined, depth), (element) => ({
         ...wire,

@@ -90,6 +90,8 @@ export interface StructPlan extends PlanBase {
   readonly members: MemberPlan[];
   /** Set if its values are only the key of the declaration's: the symbol that names their TypeScript type. */
   readonly keyShape: string | undefined;
+  /** Set if it stands for those elements of this array that are in a key. Its members are named by their indices. */
+  readonly selectsFrom?: Wire;
 }
 
 export interface UnionPlan extends PlanBase {

@@ -3,8 +3,8 @@ import { didYouMean } from "../source/suggestions.js";
 import { type KeyPragma, type Name, spell } from "../syntax/ast.js";
 import type { Resolver } from "./context.js";
 import { candidates } from "./lookup.js";
-import type { Declaration, Struct } from "./model.js";
-import { allMembers, declarationOf, INVALID } from "./queries.js";
+import type { Declaration, Struct, Type } from "./model.js";
+import { allMembers, declarationOf, elementOf, INVALID, unaliased } from "./queries.js";
 import { kindOf, type Scope } from "./scopes.js";
 
 /** Gives structs the keys that `#pragma keylist` and `#pragma DCPS_DATA_KEY` name. */
@@ -20,7 +20,7 @@ export function applyKeyPragmas(
     const annotated = allMembers(struct)
       .filter(({ key }) => key)
       .map(({ name }) => [name]);
-    const stated = pragma.keys.map((key) => key.text.split("."));
+    const stated = pragma.keys.map((key) => stepsOf(key));
     const earlier = struct.keyPaths ?? annotated;
     if (pragma.isWholeKey && earlier.length > 0 && !sameKey(earlier, stated)) {
       // A file with both is kept up for the compilers that read `@key`, and its old keylist goes stale.
@@ -31,6 +31,11 @@ export function applyKeyPragmas(
     if (!pragma.keys.every((key) => isValidPath(key, struct, reporter))) continue;
     struct.keyPaths = pragma.isWholeKey ? stated : [...earlier, ...stated];
   }
+}
+
+/** `slots[0].row` is `slots`, `0`, `row`. */
+function stepsOf({ text }: Name): string[] {
+  return text.replace(/\[0*(\d+)\]/g, ".$1").split(".");
 }
 
 /** `@key a` beside `#pragma keylist T a.x` is one key, written for two compilers. */
@@ -66,10 +71,25 @@ function isValidPath(key: Name, outermost: Struct, reporter: Reporter): boolean 
     if (!reporter.lostDeclarations) reporter.report("invalid-key", key.span, { reason }, { help });
     return false;
   };
-  if (key.text.includes("["))
-    return invalid("one element of an array cannot be a key", "name the whole array");
-  let owner: Declaration | undefined = outermost;
-  for (const name of key.text.split(".")) {
+  if (/[[\]]|\.\d/.test(key.text.replace(/\[\d+\](?!\w)/g, "")))
+    return invalid(`\`${key.text}\` is not a path such as \`slots[0].row\`, with a number for each index`);
+  let type: Type = { kind: "named", declaration: outermost };
+  for (const name of stepsOf(key)) {
+    if (/^\d+$/.test(name)) {
+      const array = unaliased(type);
+      if (array.kind === "sequence")
+        return invalid(
+          `\`${key.text}\` is in a sequence, so a sample may lack it`,
+          "name the whole sequence",
+        );
+      if (array.kind !== "array")
+        return invalid(`\`${key.text}\` has an index into something that is not an array`);
+      const [length = 0] = array.dimensions;
+      if (Number(name) >= length) return invalid(`\`${key.text}\` is past the end of an array of ${length}`);
+      type = elementOf(array);
+      continue;
+    }
+    const owner = declarationOf(type);
     if (owner?.kind !== "struct")
       return invalid(`\`${key.text}\` looks for \`${name}\` in something that is not a struct`);
     const members: ReturnType<typeof allMembers> = allMembers(owner);
@@ -86,7 +106,7 @@ function isValidPath(key: Name, outermost: Struct, reporter: Reporter): boolean 
     if (member.type === INVALID) return false;
     if (member.optional || member.nonSerialized)
       return invalid(`the key \`${name}\` cannot be optional or non-serialized`);
-    owner = declarationOf(member.type);
+    type = member.type;
   }
   return true;
 }

@@ -88,7 +88,7 @@ export interface Struct extends Aggregate {
   readonly base: Struct | undefined;
   /** Its own members. `allMembers` adds those it inherits. */
   readonly members: readonly Member[];
-  /** The key as a pragma gives it: paths of member names. It takes the place of any `@key`. */
+  /** The key as a pragma gives it: paths of member names and of arrays' indices. It takes the place of any `@key`. */
   keyPaths: readonly (readonly string[])[] | undefined;
 }
 

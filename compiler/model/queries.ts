@@ -67,6 +67,11 @@ export function declarationOf(type: Type): TypeDeclaration | undefined {
   return actual.kind === "named" ? actual.declaration : undefined;
 }
 
+/** What one index into an array gives, which is an array again if it has more dimensions. */
+export function elementOf(array: Type & { kind: "array" }): Type {
+  return array.dimensions.length > 1 ? { ...array, dimensions: array.dimensions.slice(1) } : array.element;
+}
+
 /** The types that a collection holds. */
 export function innerTypes(type: Type): Type[] {
   if (type.kind === "array") return [type.element];

@@ -19,6 +19,7 @@ export function readPragma(
   const span = joinSpans(operands[0] ?? name, operands.at(-1) ?? name);
   const words = spellTokens(operands)
     .replace(/ ?(\.) ?|(::) /g, "$1$2")
+    .replace(/ ?\[ ?(\w*) ?\]/g, "[$1]")
     .split(/[\s",;]+/)
     .filter((word) => word !== "");
   const [type, ...keys] = words;

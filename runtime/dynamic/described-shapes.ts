@@ -189,6 +189,13 @@ export class Shapes {
     };
   }
 
+  /** The elements of an array that a key names, as a final struct whose members are named by their indices. */
+  private elementsOf(shape: Shape, paths: Paths): Aggregate {
+    const indices = [...new Set(paths.map(([index]) => Number(index)))].sort((one, other) => one - other);
+    const fields = indices.map((id) => ({ name: String(id), id, shape }));
+    return { kind: "struct", declaration: this.root, extensibility: "final", fields };
+  }
+
   /** Inside a key, a struct without a key of its own counts whole, and a union by its discriminator. */
   private projectShape(
     shape: Shape,
@@ -196,6 +203,8 @@ export class Shapes {
     isFlat: boolean,
     open: readonly Aggregate[],
   ): Shape {
+    if (shape.kind === "list" && paths !== undefined)
+      return this.project(this.elementsOf(shape.element, paths), paths, isFlat, open);
     if (shape.kind === "list")
       return { ...shape, element: this.projectShape(shape.element, undefined, isFlat, open) };
     if (!("declaration" in shape) || (paths === undefined && open.includes(shape))) return shape;

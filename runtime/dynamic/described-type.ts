@@ -30,6 +30,9 @@ function completed(shape: Shape, part: unknown): unknown {
   if (part === undefined) return defaultOf(shape);
   const members = part as Record<string, unknown>;
   if (shape.kind === "list" && Array.isArray(part)) return part.map((item) => completed(shape.element, item));
+  // A key may have only some elements of an array, by their indices.
+  if (shape.kind === "list" && !ArrayBuffer.isView(part))
+    return Array.from({ length: shape.length ?? 0 }, (_, index) => completed(shape.element, members[index]));
   if (shape.kind === "union" && !("case" in members)) {
     const [selector, ...cases] = shape.fields;
     return defaultOf({
