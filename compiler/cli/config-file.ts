@@ -94,11 +94,14 @@ async function readConfig(file: string, cwd: string, host: Host): Promise<Config
   if (path.basename(file) === "package.json") config = (config as { idl2ts?: unknown } | null)?.idl2ts ?? {};
   const folder = path.dirname(file);
   const resolved = resolvePaths(checkConfig(config, shown), folder);
+  const hasPackages = resolved.ros !== undefined || resolved.include !== undefined;
   const { inputs, breaking } = resolved;
   const oldFolder = breaking?.against && path.resolve(folder, breaking.against);
   return {
     ...resolved,
-    inputs: inputs?.map((input) => rebase(input, path.relative(cwd, folder))),
+    inputs: inputs?.map((input) =>
+      hasPackages && isRosName(input, folder, host) ? input : rebase(input, path.relative(cwd, folder)),
+    ),
     // Anything else is a git revision.
     breaking: oldFolder && existsSync(oldFolder) ? { ...breaking, against: oldFolder } : breaking,
   };
@@ -125,6 +128,13 @@ function resolvePaths(config: Config, folder: string): Config {
     include: include?.map((entry) => path.resolve(folder, entry)),
     importFrom: importFrom && Object.fromEntries(Object.entries(importFrom).map(located)),
   };
+}
+
+/** An input such as `std_msgs` that is no path beside the config file is a name, which is the same in any folder. */
+function isRosName(input: string, folder: string, host: Host): boolean {
+  if (!/^[A-Za-z]\w*(\/(msg|srv|action)\/\w+)?$/.test(input)) return false;
+  const file = path.join(folder, input);
+  return host.listFolder(file) === undefined && host.readFile(file) === undefined;
 }
 
 function rebase(input: string, folder: string): string {

@@ -158,3 +158,14 @@ test("--watch sees an own package come and go", async () => {
   write({ "ws/repo/COLCON_IGNORE": "" });
   await until(() => read("out/std_msgs/msg/index.ts")).toContain("frame_id");
 });
+
+test("a config file's package names hold in any folder", () => {
+  const config = { ros: "jazzy", inputs: ["std_msgs/msg/Bool", "mine"], outDir: "out", format: false };
+  const { idl2ts, list } = project({
+    "idl2ts.config.json": JSON.stringify(config),
+    "mine/msg/M.msg": "",
+    "src/main.ts": "",
+  });
+  expect(idl2ts("", { cwd: "src" }).status).toBe(0);
+  expect(list("out")).toEqual(expect.arrayContaining(["mine/msg/index.ts", "std_msgs/msg/index.ts"]));
+});
