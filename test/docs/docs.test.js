@@ -35,6 +35,7 @@ test("the code samples compile, with the types of idl-samples and of the docs' o
   expect(samples.length).toBeGreaterThan(10);
   typeCheck(new Map([...[...generated].map(([name, text]) => [`generated/${name}`, text]), ...samples]), {
     types: ["node"],
+    isolatedDeclarations: false,
   });
 });
 
