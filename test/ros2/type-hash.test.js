@@ -43,6 +43,45 @@ test.each([
   expect(typeHash(find(name))).toBe(`RIHS01_${hash}`);
 });
 
+// Of the `.msg` and `.srv` files in Jazzy's packages.
+test.each([
+  ["rcl_interfaces/msg/Log", "e28ce254ca8abc06abf92773b74602cdbf116ed34fbaf294fb9f81da9f318eac"],
+  ["rcl_interfaces/msg/ParameterEvent", "043e627780fcad87a22d225bc2a037361dba713fca6a6b9f4b869a5aa0393204"],
+  [
+    "rcl_interfaces/srv/DescribeParameters",
+    "845b484d71eb0673dae682f2e3ba3c4851a65a3dcfb97bddd82c5b57e91e4cff",
+  ],
+  ["rcl_interfaces/srv/GetParameters", "bf9803d5c74cf989a5de3e0c2e99444599a627c7ff75f97b8c05b01003675cbc"],
+  [
+    "rcl_interfaces/srv/GetParameterTypes",
+    "da199c878688b3e530bdfe3ca8f74cb9fa0c303101e980a9e8f260e25e1c80ca",
+  ],
+  ["rcl_interfaces/srv/ListParameters", "3e6062bfbb27bfb8730d4cef2558221f51a11646d78e7bb30a1e83afac3aad9d"],
+  ["rcl_interfaces/srv/SetParameters", "56eed9a67e169f9cb6c1f987bc88f868c14a8fc9f743a263bc734c154015d7e0"],
+  [
+    "rcl_interfaces/srv/SetParametersAtomically",
+    "0e192ef259c07fc3c07a13191d27002222e65e00ccec653ca05e856f79285fcd",
+  ],
+  ["lifecycle_msgs/msg/TransitionEvent", "d5f8873a2f0146498f812d7885c7327ce27e463d36811d8792f35ee38c0d6c38"],
+  ["lifecycle_msgs/srv/ChangeState", "356fe34f0475a43acf54542013af4167b0e729f77ea22ffb045c6ad8e20668e5"],
+  [
+    "lifecycle_msgs/srv/GetAvailableStates",
+    "00a07d79d2207d71e81a8cbc1880e5d924cc16d4688ea8e8e06e443dc8f8aa1d",
+  ],
+  [
+    "lifecycle_msgs/srv/GetAvailableTransitions",
+    "59b7ecefce0982a8a844b9f2c4f14764c1c4543cc55e72924e2aa4adad83e9bc",
+  ],
+  ["lifecycle_msgs/srv/GetState", "800a0a5aae599782b02932de0caf563f6dc4e7e94b794eadde075ba2cbef9795"],
+  [
+    "type_description_interfaces/srv/GetTypeDescription",
+    "69b9c19c1021405984cc60dbbb1edceb147a6538b411d812ba6afabeed962cd5",
+  ],
+  ["tf2_msgs/msg/TFMessage", "e369d0f05a23ae52508854b66f6aa0437f3449d652e8cbf22d5abe85d020f087"],
+])("the runtime's own %s is ROS's", (name, hash) => {
+  expect(typeHash(lookUp(infrastructure, name.replaceAll("/", "::")))).toBe(`RIHS01_${hash}`);
+});
+
 test("a message has the hash of the IDL that ROS makes of it", async () => {
   const { p } = await rosTypesOf({ "p/msg/M.msg": "char[2] a\nstring<=5[<=3] b\nbyte c" });
   const idl = await typesOf(

@@ -2,6 +2,12 @@
 
 export * as action_msgs from "./action_msgs/index.js";
 export * as builtin_interfaces from "./builtin_interfaces/index.js";
+export * as geometry_msgs from "./geometry_msgs/index.js";
+export * as lifecycle_msgs from "./lifecycle_msgs/index.js";
+export * as rcl_interfaces from "./rcl_interfaces/index.js";
 export * as rmw_dds_common from "./rmw_dds_common/index.js";
 export * as service_msgs from "./service_msgs/index.js";
+export * as std_msgs from "./std_msgs/index.js";
+export * as tf2_msgs from "./tf2_msgs/index.js";
+export * as type_description_interfaces from "./type_description_interfaces/index.js";
 export * as unique_identifier_msgs from "./unique_identifier_msgs/index.js";

@@ -19,9 +19,14 @@ export interface CancelGoal_Response {
 export const CancelGoal_Response: TypeSupport<CancelGoal_Response> =
   /* @__PURE__ */ codec.defineCancelGoal_Response();
 
-export const CancelGoal = {
+export const CancelGoal: {
+  readonly kind: "service";
+  readonly typeName: "action_msgs::srv::CancelGoal";
+  readonly Request: typeof CancelGoal_Request;
+  readonly Response: typeof CancelGoal_Response;
+} = {
   kind: "service",
   typeName: "action_msgs::srv::CancelGoal",
   Request: CancelGoal_Request,
   Response: CancelGoal_Response,
-} as const;
+};
