@@ -3,7 +3,7 @@
 export { checkCreated, checkSettings, checkValue, OBJECT, oneOf, overlay } from "../engine/checks.js";
 export { describeEndpoint } from "../engine/discovered.js";
 export type { Engine } from "../engine/engine.js";
-export { checking, messageOf } from "../engine/error.js";
+export { asDdsError, checking, messageOf } from "../engine/error.js";
 export { EventSubscription } from "../engine/events.js";
 export { memorySizeFor, memoryWith, reclaim, viewOn } from "../engine/loans/loan-memory.js";
 export { plainLoan, ReadLoan } from "../engine/loans/loans.js";

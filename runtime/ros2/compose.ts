@@ -4,6 +4,7 @@ import {
   type DeclarationDescriptor,
   defineType,
   type Description,
+  type Init,
   type TypeReference,
   type TypeSupport,
   within,
@@ -15,14 +16,16 @@ interface Part<T> {
   readonly declarations: readonly DeclarationDescriptor[];
   readonly write: Write<T>;
   readonly read: Read<T>;
+  readonly create: (init?: Init<T>) => T;
 }
 
-export function struct<T>({ descriptor, internals: { write, read } }: TypeSupport<T>): Part<T> {
+export function struct<T>({ descriptor, internals: { codec } }: TypeSupport<T>): Part<T> {
   return {
     type: { kind: "named", name: descriptor.name },
     declarations: [descriptor, ...Object.values(descriptor.types)],
-    write,
-    read,
+    write: codec.write,
+    read: codec.read,
+    create: codec.create,
   };
 }
 
@@ -30,6 +33,7 @@ function byte<T>(kind: "int8" | "boolean", convert: (value: number) => T): Part<
   return {
     type: { kind },
     declarations: [],
+    create: (init) => convert(Number(init ?? 0)),
     write(writer, at, value): number {
       writer.reserve(at, 1).setInt8(at, Number(value));
       return at + 1;
@@ -45,7 +49,7 @@ export const INT8 = byte("int8", Number);
 export const BOOLEAN = byte("boolean", Boolean);
 
 function unneeded(): never {
-  throw new Error("a composed type is only encoded and decoded");
+  throw new Error("a composed type is never JSON");
 }
 
 /** A final struct of generated types. ROS wraps each action's messages in such structs, which no file declares. */
@@ -78,7 +82,13 @@ export function compose<T extends object>(
         entries.map(([name, { read }]) => [name, naming(name, () => read(reader, false))]),
       ) as T,
     describe: () => [{ kind: "struct", name: typeName, extensibility: "final", members }, ...used],
-    create: unneeded,
+    create: (init) =>
+      Object.fromEntries(
+        entries.map(([name, { create }]) => [
+          name,
+          naming(name, () => create((init as Record<string, never>)[name])),
+        ]),
+      ) as T,
     toJson: unneeded,
     fromJson: unneeded,
   });

@@ -7,6 +7,7 @@ export type { EndpointInfo, Graph, NameAndTypes } from "./graph.js";
 export type { ActionType, ServiceType } from "./interface-types.js";
 export type { NodeName } from "./names.js";
 export { Node, type NodeOptions } from "./node.js";
+export type { PartialMessage } from "./partial-writer.js";
 export type { Publisher, ServiceOptions, TopicOptions } from "./publisher.js";
 export type { QosProfile, RosQos } from "./qos-profiles.js";
 export type { Client, ReceivedResponse } from "./services/client.js";

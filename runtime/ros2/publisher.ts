@@ -1,6 +1,7 @@
 import type { TypeSupport, ViewType } from "../cdr/index.js";
 import type { DataWriter, EndpointOptions, MatchWaitOptions, WaitOptions, WriteLoan } from "../dds/index.js";
 import { type Home, NodePart } from "./node-part.js";
+import { type PartialMessage, PartialWriter } from "./partial-writer.js";
 import { resolveProfile, type RosQos } from "./qos-profiles.js";
 import type { QosEvents } from "./wiring.js";
 
@@ -14,6 +15,7 @@ export type TopicOptions = ServiceOptions & Pick<EndpointOptions<unknown>, "shar
 export class Publisher<T> extends NodePart {
   /** The DDS writer, for what ROS has no words for, such as `explain()`. */
   readonly writer: DataWriter<T>;
+  private readonly partialWriter: PartialWriter<T>;
 
   /** @internal */
   constructor(home: Home, type: TypeSupport<T>, name: string, { qos, events, sharedMemory }: TopicOptions) {
@@ -26,10 +28,12 @@ export class Publisher<T> extends NodePart {
       events,
       sharedMemory,
     });
+    this.partialWriter = new PartialWriter(this.writer);
   }
 
-  publish(message: T): Promise<void> {
-    return this.writer.write(message);
+  /** Members that are left out get their defaults. */
+  publish(message: PartialMessage<T>): Promise<void> {
+    return this.partialWriter.write(message);
   }
 
   /** Publishes bytes as a subscription's `takeSerialized` gives them, or as a bag holds them. */

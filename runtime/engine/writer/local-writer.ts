@@ -42,12 +42,17 @@ export class LocalWriter<T = unknown, Key = Partial<T>> extends LocalEndpoint<T,
 
   write(sample: T, options?: WriteOptions): Promise<void> {
     try {
-      const { topic, publication } = this;
-      const change = this.changeOf(publication.encode(sample), options);
-      return publication.submit(topic.identify(sample), change, options);
+      return this.submitSample(sample, options);
     } catch (error) {
       return Promise.reject(asDdsError(error));
     }
+  }
+
+  /** Throws at once for a sample that does not fit. */
+  submitSample(sample: T, options: WriteOptions | undefined): Promise<void> {
+    const { topic, publication } = this;
+    const change = this.changeOf(publication.encode(sample), options);
+    return publication.submit(topic.identify(sample), change, options);
   }
 
   writeSerialized(bytes: Uint8Array, options?: WriteOptions): Promise<void> {

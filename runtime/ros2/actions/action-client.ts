@@ -11,6 +11,7 @@ import type { Time } from "../generated/builtin_interfaces/msg/index.js";
 import type { UUID } from "../generated/unique_identifier_msgs/msg/index.js";
 import type { ActionType } from "../interface-types.js";
 import { type Home, NodePart } from "../node-part.js";
+import type { PartialMessage } from "../partial-writer.js";
 import { resolveProfile } from "../qos-profiles.js";
 import { Client } from "../services/client.js";
 import {
@@ -108,7 +109,10 @@ export class ActionClient<Goal, Result, Feedback> extends NodePart {
   }
 
   /** Waits for a server, and resolves when that has accepted or rejected the goal. */
-  async sendGoal(goal: Goal, options: SendGoalOptions<Feedback> = {}): Promise<ClientGoal<Result>> {
+  async sendGoal(
+    goal: PartialMessage<Goal>,
+    options: SendGoalOptions<Feedback> = {},
+  ): Promise<ClientGoal<Result>> {
     const { onFeedback, timeout = Infinity, signal } = checkedWait(options);
     const { turns } = this.engine;
     const started = turns.tick();
@@ -121,7 +125,7 @@ export class ActionClient<Goal, Result, Feedback> extends NodePart {
     let accepted = false;
     try {
       ({ accepted } = await this.goals.call(
-        { goal_id, goal },
+        { goal_id, goal: goal as Goal },
         { timeout: Math.max(0, timeout - (turns.tick() - started)), signal },
       ));
     } finally {

@@ -2,6 +2,7 @@ import type { Condition, DataReader, DataWriter, SampleInfo, WaitOptions } from 
 import { checkedWait, checking, type EndpointData, Notifier, prefixOf } from "../../dds/internal.js";
 import type { ServiceType } from "../interface-types.js";
 import { type Home, NodePart, Readiness } from "../node-part.js";
+import { completed, type PartialMessage, PartialWriter } from "../partial-writer.js";
 import type { ServiceOptions } from "../publisher.js";
 import { resolveProfile } from "../qos-profiles.js";
 import { readUserData } from "../user-data.js";
@@ -20,6 +21,7 @@ export class Client<Request, Response> extends NodePart {
   /** @internal Notifies when a server may have come or gone, and when the client closes. */
   readonly changes = new Notifier();
   private readonly writer: DataWriter<Request>;
+  private readonly partialWriter: PartialWriter<Request>;
   private readonly reader: DataReader<Response>;
   private readonly awaited = new Map<number, (response: Response) => void>();
   private readonly calls = new Set<Notifier>();
@@ -48,6 +50,7 @@ export class Client<Request, Response> extends NodePart {
       type: type.Request,
       framing: REQUEST_FRAMING,
     });
+    this.partialWriter = new PartialWriter(this.writer);
     for (const { changes } of [this.reader.local, this.writer.local]) {
       changes.watch(() => {
         this.changes.closedEntity ??= changes.closedEntity;
@@ -82,7 +85,7 @@ export class Client<Request, Response> extends NodePart {
   }
 
   /** Waits for a server, and then for its response. The timeout covers both. A server that dies in between never answers. */
-  async call(request: Request, options: WaitOptions = {}): Promise<Response> {
+  async call(request: PartialMessage<Request>, options: WaitOptions = {}): Promise<Response> {
     const { timeout = Infinity, signal } = checkedWait(options);
     const { turns } = this.engine;
     const started = turns.tick();
@@ -124,7 +127,7 @@ export class Client<Request, Response> extends NodePart {
   }
 
   /** Sends at once, whether there is a server or not, and returns the number that `takeResponse` will give. */
-  async sendRequest(request: Request): Promise<number> {
+  async sendRequest(request: PartialMessage<Request>): Promise<number> {
     let sequenceNumber = 0;
     await this.send(request, (number) => {
       sequenceNumber = number;
@@ -153,17 +156,17 @@ export class Client<Request, Response> extends NodePart {
     return closing;
   }
 
-  private snapshot(request: Request): Request {
+  private snapshot(request: PartialMessage<Request>): Request {
     const { type } = this.writer.topic;
-    return checking(() => type.decode(type.encode(request)));
+    return checking(() => type.decode(type.encode(completed(type, request))));
   }
 
   private send(
-    request: Request,
+    request: PartialMessage<Request>,
     onNumbered: (sequenceNumber: number) => void,
     signal?: AbortSignal,
   ): Promise<void> {
-    return this.writer.write(request, {
+    return this.partialWriter.write(request, {
       relatedSample: { writer: this.reader.guid, sequenceNumber: -1 },
       onNumbered,
       signal,
