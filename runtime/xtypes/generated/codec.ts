@@ -2575,6 +2575,7 @@ export function defineStandardAnnotations(): cdr.TypeSupport<types.StandardAnnot
 // prettier-ignore
 export function StandardAnnotations$write(writer: cdr.Writer, at: number, value: types.StandardAnnotations): number {
   if (typeof value !== "object" || value === null) throw cdr.misfit(value, "an object");
+  cdr.expectObject(value);
   const { origin } = writer;
   at = cdr.openDelimited(writer, at);
   const start5 = at;

@@ -167,8 +167,7 @@ export const StandardAnnotations: TypeSupport<StandardAnnotations> =
   /* @__PURE__ */ codec.defineStandardAnnotations();
 
 /** Something that has its length in front, and that we neither write nor need. */
-export interface Skipped {}
-
+export type Skipped = Record<never, never>;
 export const Skipped: TypeSupport<Skipped> = /* @__PURE__ */ codec.defineSkipped();
 
 export type TypeObject =

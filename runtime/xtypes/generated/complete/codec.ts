@@ -274,6 +274,7 @@ export function defineValueNotes(): cdr.TypeSupport<types.ValueNotes> {
 // prettier-ignore
 export function ValueNotes$write(writer: cdr.Writer, at: number, value: types.ValueNotes): number {
   if (typeof value !== "object" || value === null) throw cdr.misfit(value, "an object");
+  cdr.expectObject(value);
   const { origin } = writer;
   let member = "";
   try {
@@ -388,6 +389,7 @@ export function defineDiscriminatorNotes(): cdr.TypeSupport<types.DiscriminatorN
 // prettier-ignore
 export function DiscriminatorNotes$write(writer: cdr.Writer, at: number, value: types.DiscriminatorNotes): number {
   if (typeof value !== "object" || value === null) throw cdr.misfit(value, "an object");
+  cdr.expectObject(value);
   const { origin } = writer;
   let member = "";
   try {

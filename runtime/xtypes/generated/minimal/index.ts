@@ -11,16 +11,13 @@ export interface MemberNotes {
 
 export const MemberNotes: TypeSupport<MemberNotes> = /* @__PURE__ */ codec.defineMemberNotes();
 
-export interface TypeNotes {}
-
+export type TypeNotes = Record<never, never>;
 export const TypeNotes: TypeSupport<TypeNotes> = /* @__PURE__ */ codec.defineTypeNotes();
 
-export interface ValueNotes {}
-
+export type ValueNotes = Record<never, never>;
 export const ValueNotes: TypeSupport<ValueNotes> = /* @__PURE__ */ codec.defineValueNotes();
 
-export interface DiscriminatorNotes {}
-
+export type DiscriminatorNotes = Record<never, never>;
 export const DiscriminatorNotes: TypeSupport<DiscriminatorNotes> =
   /* @__PURE__ */ codec.defineDiscriminatorNotes();
 
