@@ -1,6 +1,19 @@
 // All that `ros2` and `sync` use of the engine beyond the public API, with the `local` of each entity. No package entry leads here.
 
-export { checkCreated, checkSettings, checkValue, OBJECT, oneOf, overlay } from "../engine/checks.js";
+export {
+  checkCreated,
+  checkSettings,
+  checkValue,
+  DURATION,
+  FLAG,
+  FUNCTION,
+  isText,
+  NAME,
+  OBJECT,
+  oneOf,
+  overlay,
+  type Rules,
+} from "../engine/checks.js";
 export { describeEndpoint } from "../engine/discovered.js";
 export type { Engine } from "../engine/engine.js";
 export { asDdsError, checking, messageOf } from "../engine/error.js";

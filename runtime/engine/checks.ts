@@ -34,6 +34,7 @@ export const LIMIT: Rule = [
   "a whole number above 0, or Infinity",
   (value): boolean => isCount(value) || value === Infinity,
 ];
+export const FUNCTION: Rule = ["a function", (value): boolean => typeof value === "function"];
 export const OBJECT: Rule = ["an object", isRecord];
 
 export function oneOf(words: readonly string[]): Rule {
