@@ -1,14 +1,16 @@
 import { DdsError, DomainParticipant, type ParticipantOptions } from "../dds/index.js";
 import { overlay } from "../dds/internal.js";
+import { parseArguments, type RosArguments } from "./arguments.js";
 import { Graph } from "./graph.js";
-import { type RemapRule, rulesIn } from "./remapping.js";
+import type { NodeOverride } from "./parameters/overrides.js";
 import { writeUserData } from "./user-data.js";
+import { warn } from "./warn.js";
 
 /** What is left out comes from ROS's environment variables. */
 export interface ContextOptions extends Omit<ParticipantOptions, "qos" | "listener"> {
   /** Such as `"humble"`. Defaults to `ROS_DISTRO`; with neither, it is told for each peer. */
   readonly distro?: string | undefined;
-  /** A command line, whose `--ros-args -r from:=to` remap names. Defaults to the process's. */
+  /** A command line, whose `--ros-args` remap names, set parameters and steer logging. Defaults to the process's. */
   readonly args?: readonly string[] | undefined;
 }
 
@@ -41,33 +43,47 @@ export class Context {
   readonly graph: Graph;
   readonly distro: string | undefined;
   /** @internal */
-  readonly rules: readonly RemapRule[];
+  readonly args: RosArguments;
+  /** @internal */
+  readonly overrides: readonly NodeOverride[];
   /** @internal */
   readonly nodes = new Set<{ close(): Promise<void> }>();
 
   static async create(options: ContextOptions = {}): Promise<Context> {
     const { distro = process.env.ROS_DISTRO || undefined, args = process.argv, ...rest } = options;
-    const rules = rulesIn(args);
+    const parsed = parseArguments(args);
+    for (const argument of parsed.unsupported)
+      warn(`the ROS argument ${argument} is not supported, and has no effect`);
+    const overrides =
+      parsed.parameters.length === 0
+        ? []
+        : (await import("./parameters/override-sources.js")).readOverrides(parsed.parameters);
     const { domainId, ...addressing } = fromEnvironment();
     const settings = overlay<ParticipantOptions>(
       { domainId, ...(rest.transports === undefined && addressing) },
       rest,
     );
     return new Context(
-      await DomainParticipant.create({ ...settings, qos: { userData: writeUserData({ enclave: "/" }) } }),
+      await DomainParticipant.create({
+        ...settings,
+        qos: { userData: writeUserData({ enclave: parsed.enclave ?? "/" }) },
+      }),
       distro,
-      rules,
+      parsed,
+      overrides,
     );
   }
 
   private constructor(
     participant: DomainParticipant,
     distro: string | undefined,
-    rules: readonly RemapRule[],
+    args: RosArguments,
+    overrides: readonly NodeOverride[],
   ) {
     this.participant = participant;
     this.distro = distro;
-    this.rules = rules;
+    this.args = args;
+    this.overrides = overrides;
     this.graph = new Graph(participant, distro);
   }
 

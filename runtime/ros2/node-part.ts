@@ -1,13 +1,19 @@
 import { Condition, type Engine, type Notifier } from "../dds/internal.js";
 import type { Context } from "./context.js";
 import type { NodeRecord } from "./node-records.js";
+import type { NodeClock } from "./time/node-clock.js";
+import type { InterfaceType } from "./type-hash.js";
 import { Wiring } from "./wiring.js";
 
 /** A node, as what it makes sees it. */
 export interface Home {
   readonly context: Context;
   readonly record: NodeRecord;
+  readonly clock: NodeClock;
   readonly parts: Set<NodePart>;
+  readonly timers: Set<{ close(): void }>;
+  /** Those that it can describe to others. */
+  readonly types: Set<InterfaceType>;
 }
 
 /** A publisher, a subscription, or either end of a service or an action. It closes with its node. */

@@ -1,26 +1,34 @@
 import type { TypeSupport } from "../cdr/index.js";
 import { DdsError, type Guid } from "../dds/index.js";
-import { checkCreated, checkSettings, OBJECT, SHARED_MEMORY } from "../dds/internal.js";
+import { checkCreated, checkSettings, checkValue, NAME, OBJECT, SHARED_MEMORY } from "../dds/internal.js";
 import { ActionClient } from "./actions/action-client.js";
 import { ActionServer, type ActionServerOptions, type GoalExecutor } from "./actions/action-server.js";
-import { Context, type ContextOptions } from "./context.js";
+import { Context } from "./context.js";
+import { Log } from "./generated/rcl_interfaces/msg/index.js";
 import type { Graph } from "./graph.js";
 import { type ActionType, checkType, type ServiceType } from "./interface-types.js";
-import { fullNameOf, mangleName } from "./names.js";
+import type { Logger } from "./logging/logger.js";
+import { nodeLogger } from "./logging/node-logger.js";
+import { expandName, fullNameOf, mangleName } from "./names.js";
+import { type NodeOptions, type NodeSettings, splitOptions } from "./node-options.js";
 import type { Home } from "./node-part.js";
+import { ParameterClient } from "./parameters/client.js";
+import { declarationOf, type ParameterOptions } from "./parameters/declaration.js";
+import { overridesFor } from "./parameters/overrides.js";
+import { Parameter, NodeParameters } from "./parameters/parameters.js";
+import { publishParameterEvents, serveParameters } from "./parameters/services.js";
+import { ParameterStore } from "./parameters/store.js";
+import type { ParameterType, ParameterValue, ParameterValues, Widened } from "./parameters/values.js";
 import { Publisher, type ServiceOptions, type TopicOptions } from "./publisher.js";
 import { parseRule, type RemapRule, remapNode, resolveName } from "./remapping.js";
 import { Client } from "./services/client.js";
 import { Service, type ServiceHandler } from "./services/service.js";
+import { StandardParts } from "./standard-parts.js";
 import { type MessageCallback, Subscription } from "./subscription.js";
-
-export interface NodeOptions extends ContextOptions {
-  readonly namespace?: string | undefined;
-  /** Names to replace, as `{ from: "to" }`. They come before those of the command line. */
-  readonly remap?: Readonly<Record<string, string>> | undefined;
-  /** One to share with other nodes. Without it the node has its own, made with the other options. */
-  readonly context?: Context | undefined;
-}
+import { NodeClock } from "./time/node-clock.js";
+import { type Time, toTime } from "./time/time.js";
+import { Timer, type TimerOptions } from "./time/timer.js";
+import type { InterfaceType } from "./type-hash.js";
 
 const TOPIC_RULES = {
   qos: [
@@ -37,50 +45,150 @@ export class Node {
   readonly fullName: string;
   readonly context: Context;
   readonly graph: Graph;
+  readonly logger: Logger;
+  readonly parameters: NodeParameters;
   private readonly home: Home;
+  private readonly store: ParameterStore;
+  private readonly standardParts: StandardParts;
   private readonly rules: readonly RemapRule[];
   private readonly ownsContext: boolean;
   private readonly rawSubscriptions = new Set<() => void>();
   private closing: Promise<void> | undefined = undefined;
 
   static async create(name: string, options: NodeOptions = {}): Promise<Node> {
-    const { namespace = "/", remap = {}, context, ...forContext } = options;
-    const [misplaced] =
-      Object.entries(forContext).find(([, value]) => context !== undefined && value !== undefined) ?? [];
-    if (misplaced !== undefined)
-      throw new DdsError("BAD_PARAMETER", `with \`context\`, give \`${misplaced}\` to Context.create()`);
-    const own = Object.entries(remap).map(([from, to]) => parseRule(`${from}:=${to}`));
-    const used = context ?? (await Context.create(forContext));
+    const [settings, forContext] = splitOptions(options);
+    const own = Object.entries(settings.remap ?? {}).map(([from, to]) => parseRule(`${from}:=${to}`));
+    const context = settings.context ?? (await Context.create(forContext));
+    let node: Node | undefined;
     try {
-      return new Node(name, namespace, used, [...own, ...used.rules], context === undefined);
+      node = new Node(name, context, [...own, ...context.args.rules], settings);
+      await node.start(settings);
+      return node;
     } catch (error) {
-      if (context === undefined) await used.close();
+      await node?.close();
+      if (settings.context === undefined) await context.close();
       throw error;
     }
   }
 
-  private constructor(
-    name: string,
-    namespace: string,
-    context: Context,
-    rules: readonly RemapRule[],
-    ownsContext: boolean,
-  ) {
+  private constructor(name: string, context: Context, rules: readonly RemapRule[], settings: NodeSettings) {
     checkCreated(context instanceof Context, "Node");
-    context.participant.local.checkOpen();
-    ({ name: this.name, namespace: this.namespace } = remapNode({ name, namespace }, rules));
+    const { local } = context.participant;
+    local.checkOpen();
+    ({ name: this.name, namespace: this.namespace } = remapNode(
+      { name, namespace: settings.namespace ?? "/" },
+      rules,
+    ));
     this.fullName = fullNameOf(this);
     this.context = context;
     this.graph = context.graph;
     this.rules = rules;
-    this.ownsContext = ownsContext;
+    this.ownsContext = settings.context === undefined;
     this.home = {
       context,
       record: { name: this.name, namespace: this.namespace, readers: new Set(), writers: new Set() },
+      clock: new NodeClock(local.engine),
       parts: new Set(),
+      timers: new Set(),
+      types: new Set(),
     };
+    this.standardParts = new StandardParts(this.home, (name, kind) => this.resolveName(name, kind));
+    const overrides = overridesFor(this.fullName, context.overrides, settings.parameters ?? {});
+    this.store = new ParameterStore(local.engine, overrides, settings.allowUndeclaredParameters === true);
+    this.parameters = new NodeParameters(this.store);
+    const hasRosout = (settings.rosout ?? true) && context.args.logsToRosout;
+    this.logger = nodeLogger(
+      this.fullName,
+      context,
+      hasRosout ? this.standardParts.publisher(Log, "/rosout", "rosout") : undefined,
+    );
     context.graph.records.add(this.home.record);
-    if (!ownsContext) context.nodes.add(this);
+    if (!this.ownsContext) context.nodes.add(this);
+  }
+
+  /** What every ROS node has: its parameter services, its two standard parameters, and what those turn on. */
+  private async start({
+    parameterServices = true,
+    declareParametersFromOverrides,
+    logLevel,
+  }: NodeSettings): Promise<void> {
+    const { store, standardParts, context } = this;
+    const { logLevels } = context.args;
+    if (logLevel !== undefined && !logLevels.has("") && !logLevels.has(this.logger.name))
+      this.logger.level = logLevel;
+    if (parameterServices) publishParameterEvents(store, standardParts);
+    const onChange = (isSimulated: boolean): void => standardParts.useSimulatedTime(isSimulated);
+    onChange(this.declareParameter("use_sim_time", false, { onChange }).value);
+    const isOffered = !/^(foxy|galactic|humble)$/.test(context.distro ?? "");
+    if (isOffered && this.declareParameter("start_type_description_service", true, { readOnly: true }).value)
+      (await import("./type-description-service.js")).serveTypeDescriptions(standardParts);
+    if (declareParametersFromOverrides) store.declareOverridden();
+    // Last, so that the program can declare its own before the first request is answered.
+    if (parameterServices) serveParameters(store, standardParts);
+  }
+
+  /** The ROS time: the system's, or under `use_sim_time` that of `/clock`. */
+  now(): Time {
+    return toTime(this.home.clock.now());
+  }
+
+  /** The period is in milliseconds. */
+  createTimer(period: number, callback: () => unknown, options: TimerOptions = {}): Timer {
+    this.checkOpen();
+    return new Timer(this.home, period, callback, options);
+  }
+
+  /**
+   * The value comes from the command line, a parameter file or the option `parameters`, or else is `initial`.
+   * A whole number needs a `type`, since ROS tells integers from doubles.
+   */
+  declareParameter(
+    name: string,
+    initial: ParameterValue | undefined,
+    options: ParameterOptions<ParameterValue | undefined> & { readonly type: "any" },
+  ): Parameter<ParameterValue | undefined>;
+  declareParameter<Type extends ParameterType>(
+    name: string,
+    initial: NoInfer<ParameterValues[Type]>,
+    options: ParameterOptions<NoInfer<ParameterValues[Type]>> & { readonly type: Type },
+  ): Parameter<ParameterValues[Type]>;
+  declareParameter<Type extends ParameterType>(
+    name: string,
+    initial: undefined,
+    options: ParameterOptions<NoInfer<ParameterValues[Type]>> & { readonly type: Type },
+  ): Parameter<ParameterValues[Type] | undefined>;
+  declareParameter<Value extends bigint | readonly bigint[]>(
+    name: string,
+    initial: Value,
+    options: ParameterOptions<Widened<Value>> & {
+      readonly type: Value extends bigint ? "integer" : "integer[]";
+    },
+  ): Parameter<Widened<Value>>;
+  declareParameter<Value extends ParameterValue>(
+    name: string,
+    initial: Value,
+    options?: ParameterOptions<Widened<Value>> & { readonly type?: undefined },
+  ): Parameter<Widened<Value>>;
+  declareParameter(
+    name: string,
+    initial: unknown,
+    options: ParameterOptions<never> = {},
+  ): Parameter<unknown> {
+    this.checkOpen();
+    checkValue(name, NAME, "a parameter's name");
+    return new Parameter(
+      name,
+      this.store,
+      this.store.declare(name, initial, declarationOf(name, initial, options)),
+    );
+  }
+
+  /** For the parameters of another node, such as `/driver`. */
+  createParameterClient(node: string): ParameterClient {
+    this.checkOpen();
+    return new ParameterClient(this.home, expandName(node, this), (name, kind) =>
+      this.resolveName(name, kind),
+    );
   }
 
   /** The full name that a name given to this node stands for, after expansion and remapping. */
@@ -139,13 +247,15 @@ export class Node {
     handler?: ServiceHandler<Request, NoInfer<Response>>,
     options: ServiceOptions = {},
   ): Service<Request, Response> {
-    return this.make(
+    const made = this.make(
       type,
       "service",
       service,
       options,
       (name) => new Service(this.home, type, name, handler, options),
     );
+    this.standardParts.giveWay(made.name);
+    return made;
   }
 
   createClient<Request, Response>(
@@ -188,6 +298,7 @@ export class Node {
   }
 
   private async shutDown(): Promise<void> {
+    for (const timer of this.home.timers) timer.close();
     for (const stop of this.rawSubscriptions) stop();
     await Promise.all([...this.home.parts].map((part) => part.close()));
     this.graph.records.remove(this.home.record);
@@ -218,7 +329,9 @@ export class Node {
     const { parts } = this.home;
     const { size } = parts;
     try {
-      return construct(this.resolveName(name, kind === "service" ? "service" : "topic"));
+      const part = construct(this.resolveName(name, kind === "service" ? "service" : "topic"));
+      this.home.types.add(type as InterfaceType);
+      return part;
     } catch (error) {
       for (const part of [...parts].slice(size)) part.abandon();
       throw error;

@@ -22,15 +22,6 @@ export function parseRule(text: string): RemapRule {
   return { node, kind, from, to };
 }
 
-/** The rules that follow `-r` or `--remap`, between `--ros-args` and `--`. Other arguments are left to the program. */
-export function rulesIn(args: readonly string[]): RemapRule[] {
-  let isRos = false;
-  return args.flatMap((arg, index) => {
-    if (arg === "--ros-args" || arg === "--") isRos = arg === "--ros-args";
-    return isRos && (arg === "-r" || arg === "--remap") ? [parseRule(args[index + 1] ?? "")] : [];
-  });
-}
-
 /** As in ROS, the first rule that fits is used, and the name is remapped before the namespace. */
 export function remapNode({ name: given, namespace }: NodeName, rules: readonly RemapRule[]): NodeName {
   const find = (node: string, ...keys: string[]): string | undefined =>

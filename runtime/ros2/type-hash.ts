@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { StructDescriptor, TypeDescriptor, TypeReference } from "../cdr/index.js";
+import type { Literal, StructDescriptor, TypeDescriptor, TypeReference } from "../cdr/index.js";
 import { DdsError } from "../dds/index.js";
 import { declarationOf, membersOf } from "../cdr/references.js";
 import { actionMessagesOf } from "./actions/action-messages.js";
@@ -15,9 +15,9 @@ interface FieldType {
   nested_type_name: string;
 }
 
-interface Described {
+export interface Described {
   readonly type_name: string;
-  readonly fields: readonly { name: string; type: FieldType }[];
+  readonly fields: readonly { name: string; type: FieldType; initial?: Literal | undefined }[];
 }
 
 interface Message {
@@ -28,6 +28,8 @@ type Service = Pick<ServiceType<unknown, unknown>, "kind" | "typeName"> &
   Readonly<Record<"Request" | "Response", Message>>;
 type Action = Pick<ActionType<unknown, unknown, unknown>, "kind" | "typeName"> &
   Readonly<Record<"Goal" | "Result" | "Feedback", Message>>;
+
+export type InterfaceType = Message | Service | Action;
 
 /** Each one's place is its id. */
 const TYPE_IDS =
@@ -44,15 +46,48 @@ const nested = (nested_type_name: string): FieldType => ({
   nested_type_name,
 });
 
-/** Gathers the descriptions of a type and of all that it reaches. Each method returns the ROS name of what it described. */
-class Descriptions {
-  readonly byName = new Map<string, Described>();
+/** The descriptions of a type and of all that it reaches. Each private method returns the ROS name of what it described. */
+export class Descriptions {
+  readonly root: string;
+  private readonly byName = new Map<string, Described>();
 
-  message({ descriptor }: Message): string {
+  constructor(type: InterfaceType) {
+    this.root =
+      "descriptor" in type
+        ? this.message(type)
+        : type.kind === "service"
+          ? this.service(type)
+          : this.action(type);
+  }
+
+  get names(): string[] {
+    return [...this.byName.keys()];
+  }
+
+  /** The named type, and then all that it reaches, by name. */
+  reachedFrom(name: string): Described[] {
+    const reached = new Set([name]);
+    for (const next of reached)
+      for (const { type } of this.byName.get(next)?.fields ?? [])
+        if (type.nested_type_name) reached.add(type.nested_type_name);
+    return [name, ...[...reached].slice(1).sort()].map((one) => this.byName.get(one) as Described);
+  }
+
+  hashOf(name: string): string {
+    const [own, ...referenced] = this.reachedFrom(name).map(({ type_name, fields }) => ({
+      type_name,
+      fields: fields.map(({ name, type }) => ({ name, type })),
+    }));
+    const json = JSON.stringify({ type_description: own, referenced_type_descriptions: referenced });
+    // No name holds a comma or a colon.
+    return `RIHS01_${createHash("sha256").update(json.replace(/[,:]/g, "$& ")).digest("hex")}`;
+  }
+
+  private message({ descriptor }: Message): string {
     return this.struct(descriptor, descriptor.name);
   }
 
-  service({ typeName, Request, Response }: Service): string {
+  private service({ typeName, Request, Response }: Service): string {
     const [request, response] = [nested(this.message(Request)), nested(this.message(Response))];
     const atMostOne = (type: FieldType): FieldType => ({
       ...type,
@@ -71,7 +106,7 @@ class Descriptions {
     });
   }
 
-  action(action: Action): string {
+  private action(action: Action): string {
     const { SendGoal, GetResult, FeedbackMessage } = actionMessagesOf(
       action as ActionType<unknown, unknown, unknown>,
     );
@@ -103,9 +138,15 @@ class Descriptions {
     this.add(name, {});
     const fields = membersOf(root, declaration as StructDescriptor).map((member) => {
       if (member.optional) throw notRos(`${name}.${member.name}`, "optional");
-      return [member.name, this.field(root, member.type, `${name}.${member.name}`)] as const;
+      return {
+        name: member.name,
+        type: this.field(root, member.type, `${name}.${member.name}`),
+        initial: member.default,
+      };
     });
-    return this.add(name, Object.fromEntries(fields));
+    const type_name = demangleType(name);
+    this.byName.set(type_name, { type_name, fields });
+    return type_name;
   }
 
   private field(root: TypeDescriptor, type: TypeReference, place: string): FieldType {
@@ -149,19 +190,9 @@ const known = new WeakMap<object, string>();
 
 /** The RIHS01 hash of a message, a service or an action, as ROS 2 computes it from Iron on. */
 export function typeHash(type: Message | Service | Action): string {
-  if (!known.has(type)) known.set(type, hash(type));
+  if (!known.has(type)) {
+    const all = new Descriptions(type);
+    known.set(type, all.hashOf(all.root));
+  }
   return known.get(type) as string;
-}
-
-function hash(type: Message | Service | Action): string {
-  const all = new Descriptions();
-  const name =
-    "descriptor" in type ? all.message(type) : type.kind === "service" ? all.service(type) : all.action(type);
-  const others = [...all.byName.keys()].filter((other) => other !== name).sort();
-  const json = JSON.stringify({
-    type_description: all.byName.get(name),
-    referenced_type_descriptions: others.map((other) => all.byName.get(other)),
-  });
-  // No name holds a comma or a colon.
-  return `RIHS01_${createHash("sha256").update(json.replace(/[,:]/g, "$& ")).digest("hex")}`;
 }

@@ -20,6 +20,7 @@ import { demangleType, mangleName, mangleType, type Use } from "./names.js";
 import type { NodeRecord } from "./node-records.js";
 import { typeHash } from "./type-hash.js";
 import { readUserData, writeUserData } from "./user-data.js";
+import { warn } from "./warn.js";
 
 /** A peer whose type has the same name and another hash. It is matched all the same, as in ROS. */
 export interface TypeMismatch {
@@ -55,8 +56,6 @@ interface Wire<T> {
 }
 
 type AnyEndpoint<T> = DataWriter<T> | DataReader<T>;
-
-const warn = (message: string): void => process.emitWarning(message, "RosWarning");
 
 /** Makes the DDS endpoints of one publisher, subscription, service or client, and closes them together. */
 export class Wiring {

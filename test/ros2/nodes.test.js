@@ -1,13 +1,29 @@
 import { Context, GuardCondition, Node, typeHash, WaitSet } from "idl2ts/ros2";
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
 import { codeOf, range, Shape, thrownBy, typesOf } from "../support/dds.js";
-import { AddTwoInts, Fibonacci, nodeOn, rosTypesOf, Text, TYPES } from "../support/ros.js";
+import { AddTwoInts, Fibonacci, nodeOn as wholeNodeOn, rosTypesOf, Text, TYPES } from "../support/ros.js";
 import { Simulation } from "../support/simulation.js";
 import { hex } from "../support/values.js";
 
 afterEach(() => {
   vi.unstubAllEnvs();
   vi.restoreAllMocks();
+});
+
+/** Without the standard endpoints, so that a test sees only its own. */
+const BARE = {
+  rosout: false,
+  parameterServices: false,
+  parameters: { start_type_description_service: false },
+};
+const nodeOn = (net, name, options) => wholeNodeOn(net, name, { ...BARE, ...options });
+
+test("a node has the topics and services that ROS's have", async () => {
+  const { graph } = await wholeNodeOn(new Simulation(), "n", { distro: "jazzy" });
+  expect([...graph.getTopics(), ...graph.getServices()].map(({ name }) => name).join(" ")).toBe(
+    "/parameter_events /rosout /n/describe_parameters /n/get_parameter_types /n/get_parameters /n/get_type_description " +
+      "/n/list_parameters /n/set_parameters /n/set_parameters_atomically",
+  );
 });
 
 async function twoNodes() {

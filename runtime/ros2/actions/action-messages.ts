@@ -46,7 +46,3 @@ export function actionMessagesOf<Goal, Result, Feedback>(
     FeedbackMessage: compose(`${typeName}_FeedbackMessage`, { goal_id, feedback: struct(action.Feedback) }),
   };
 }
-
-export function timeOf(milliseconds: number): Time {
-  return { sec: Math.floor(milliseconds / 1000) | 0, nanosec: Math.floor((milliseconds % 1000) * 1e6) };
-}

@@ -8,13 +8,14 @@ import type { ActionType } from "../interface-types.js";
 import { type Home, NodePart } from "../node-part.js";
 import { resolveProfile } from "../qos-profiles.js";
 import { Service } from "../services/service.js";
+import type { NodeClock } from "../time/node-clock.js";
+import { toNanoseconds, toTime } from "../time/time.js";
 import {
   actionMessagesOf,
   CANCEL_OUTCOMES,
   type CancelOutcome,
   GOAL_STATES,
   type GoalState,
-  timeOf,
 } from "./action-messages.js";
 
 /** A goal that is being worked on. */
@@ -51,12 +52,11 @@ interface Job<Goal, Result> {
   result?: Promise<Result>;
 }
 
-const nanosecondsOf = ({ sec, nanosec }: Time): bigint => BigInt(sec) * 1_000_000_000n + BigInt(nanosec);
-
 export class ActionServer<Goal, Result, Feedback> extends NodePart {
   private readonly type: ActionType<Goal, Result, Feedback>;
   private readonly execute: GoalExecutor<Goal, Result, Feedback>;
   private readonly options: ActionServerOptions<Goal>;
+  private readonly clock: NodeClock;
   private readonly jobs = new Map<string, Job<Goal, Result>>();
   private readonly services: readonly NodePart[];
   private readonly feedback: DataWriter<{ goal_id: UUID; feedback: Feedback }>;
@@ -72,6 +72,7 @@ export class ActionServer<Goal, Result, Feedback> extends NodePart {
   ) {
     super(home, name);
     this.type = type;
+    this.clock = home.clock;
     this.execute = execute;
     this.options = options;
     const { SendGoal, GetResult, FeedbackMessage } = actionMessagesOf(type);
@@ -118,7 +119,7 @@ export class ActionServer<Goal, Result, Feedback> extends NodePart {
       "acceptGoal",
       async () => (await this.options.acceptGoal?.(goal)) ?? true,
     ).catch(() => false);
-    const stamp = timeOf(this.engine.context.timestamp);
+    const stamp = toTime(this.clock.now());
     if (!isWanted || this.jobs.has(id) || this.isClosed) return { accepted: false, stamp };
     const job: Job<Goal, Result> = {
       goal,
@@ -177,10 +178,10 @@ export class ActionServer<Goal, Result, Feedback> extends NodePart {
 
   /** An id of zero means no goal in particular, and a time adds all that were accepted by then. With neither, it is all. */
   private cancel({ goal_id, stamp }: GoalInfo): CancelGoal_Response {
-    const [hasId, until] = [goal_id.uuid.some((byte) => byte !== 0), nanosecondsOf(stamp)];
+    const [hasId, until] = [goal_id.uuid.some((byte) => byte !== 0), toNanoseconds(stamp)];
     const named = this.jobs.get(toHex(goal_id.uuid));
     const isMeant = (job: Job<Goal, Result>): boolean =>
-      job === named || (until === 0n ? !hasId : nanosecondsOf(job.info.stamp) <= until);
+      job === named || (until === 0n ? !hasId : toNanoseconds(job.info.stamp) <= until);
     const active = [...this.jobs].filter(
       ([, job]) => isMeant(job) && GOAL_STATES.indexOf(job.state) < GOAL_STATES.indexOf("succeeded"),
     );

@@ -1,0 +1,62 @@
+import type { TypeSupport } from "../cdr/index.js";
+import type { ServiceType } from "./interface-types.js";
+import { fullNameOf } from "./names.js";
+import type { Home, NodePart } from "./node-part.js";
+import { Publisher } from "./publisher.js";
+import type { QosProfile } from "./qos-profiles.js";
+import { Service, type ServiceHandler } from "./services/service.js";
+import { Subscription } from "./subscription.js";
+import { Clock } from "./time/node-clock.js";
+
+/** Makes the endpoints that a node has without asking. */
+export class StandardParts {
+  readonly home: Home;
+  readonly nodeName: string;
+  private readonly resolve: (name: string, kind: "topic" | "service") => string;
+  private readonly services = new Map<string, NodePart>();
+  private clockSubscription: NodePart | undefined = undefined;
+
+  constructor(home: Home, resolve: (name: string, kind: "topic" | "service") => string) {
+    this.home = home;
+    this.nodeName = fullNameOf(home.record);
+    this.resolve = resolve;
+  }
+
+  /** A service under the node's own name. */
+  serve<Request, Response>(
+    type: ServiceType<Request, Response>,
+    name: string,
+    handler: ServiceHandler<Request, NoInfer<Response>>,
+  ): void {
+    const fullName = this.resolve(`~/${name}`, "service");
+    this.home.types.add(type);
+    this.services.set(fullName, new Service(this.home, type, fullName, handler, {}));
+  }
+
+  /** A service that the program offers itself takes the place of the standard one. */
+  giveWay(fullName: string): void {
+    void this.services.get(fullName)?.close();
+  }
+
+  publisher<T>(type: TypeSupport<T>, topic: string, qos: QosProfile): Publisher<T> {
+    this.home.types.add(type);
+    return new Publisher(this.home, type, this.resolve(topic, "topic"), { qos });
+  }
+
+  useSimulatedTime(isSimulated: boolean): void {
+    const { clock } = this.home;
+    if (isSimulated === clock.isSimulated) return;
+    clock.simulate(isSimulated);
+    void this.clockSubscription?.close();
+    if (!isSimulated) return;
+    const qos = { profile: "sensor-data", history: 1 } as const;
+    const topic = this.resolve("/clock", "topic");
+    this.clockSubscription = new Subscription(
+      this.home,
+      Clock,
+      topic,
+      (message) => clock.set(message.clock),
+      { qos },
+    );
+  }
+}
