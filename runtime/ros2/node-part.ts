@@ -11,6 +11,7 @@ export interface Home {
   readonly record: NodeRecord;
   readonly clock: NodeClock;
   readonly parts: Set<NodePart>;
+  readonly resolveName: (name: string, kind: "topic" | "service") => string;
   readonly timers: Set<{ close(): void }>;
   /** Those that it can describe to others. */
   readonly types: Set<InterfaceType>;

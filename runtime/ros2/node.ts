@@ -89,6 +89,7 @@ export class Node {
       record: { name: this.name, namespace: this.namespace, readers: new Set(), writers: new Set() },
       clock: new NodeClock(local.engine),
       parts: new Set(),
+      resolveName: (given, kind): string => this.resolveName(given, kind),
       timers: new Set(),
       types: new Set(),
     };

@@ -21,6 +21,7 @@ import {
   GOAL_STATES,
   type GoalState,
 } from "./action-messages.js";
+import { partNamesOf } from "./part-names.js";
 
 /** The timeout and the signal are for the sending, and do not cancel a goal that was accepted. */
 export interface SendGoalOptions<Feedback> extends WaitOptions {
@@ -63,13 +64,14 @@ export class ActionClient<Goal, Result, Feedback> extends NodePart {
   constructor(home: Home, type: ActionType<Goal, Result, Feedback>, name: string) {
     super(home, name);
     const { SendGoal, GetResult, FeedbackMessage } = actionMessagesOf(type);
-    this.goals = new Client(home, SendGoal, `${name}/_action/send_goal`, {});
-    this.results = new Client(home, GetResult, `${name}/_action/get_result`, {});
-    this.cancellations = new Client(home, CancelGoal, `${name}/_action/cancel_goal`, {});
+    const names = partNamesOf(name, home.resolveName);
+    this.goals = new Client(home, SendGoal, names.send_goal, {});
+    this.results = new Client(home, GetResult, names.get_result, {});
+    this.cancellations = new Client(home, CancelGoal, names.cancel_goal, {});
     this.feedback = this.wiring.reader(
       {
         use: "topic",
-        name: `${name}/_action/feedback`,
+        name: names.feedback,
         type: FeedbackMessage,
         qos: resolveProfile("default", true),
       },
@@ -78,7 +80,7 @@ export class ActionClient<Goal, Result, Feedback> extends NodePart {
     this.status = this.wiring.reader(
       {
         use: "topic",
-        name: `${name}/_action/status`,
+        name: names.status,
         type: GoalStatusArray,
         qos: resolveProfile("action-status"),
       },

@@ -17,6 +17,7 @@ import {
   GOAL_STATES,
   type GoalState,
 } from "./action-messages.js";
+import { partNamesOf } from "./part-names.js";
 
 /** A goal that is being worked on. */
 export interface ServerGoal<Feedback> {
@@ -76,34 +77,23 @@ export class ActionServer<Goal, Result, Feedback> extends NodePart {
     this.execute = execute;
     this.options = options;
     const { SendGoal, GetResult, FeedbackMessage } = actionMessagesOf(type);
+    const names = partNamesOf(name, home.resolveName);
     this.feedback = this.wiring.writer({
       use: "topic",
-      name: `${name}/_action/feedback`,
+      name: names.feedback,
       type: FeedbackMessage,
       qos: resolveProfile("default"),
     });
     this.status = this.wiring.writer({
       use: "topic",
-      name: `${name}/_action/status`,
+      name: names.status,
       type: GoalStatusArray,
       qos: resolveProfile("action-status"),
     });
     this.services = [
-      new Service(
-        home,
-        SendGoal,
-        `${name}/_action/send_goal`,
-        ({ goal_id, goal }) => this.accept(goal_id, goal),
-        {},
-      ),
-      new Service(
-        home,
-        CancelGoal,
-        `${name}/_action/cancel_goal`,
-        ({ goal_info }) => this.cancel(goal_info),
-        {},
-      ),
-      new Service(home, GetResult, `${name}/_action/get_result`, ({ goal_id }) => this.resultOf(goal_id), {}),
+      new Service(home, SendGoal, names.send_goal, ({ goal_id, goal }) => this.accept(goal_id, goal), {}),
+      new Service(home, CancelGoal, names.cancel_goal, ({ goal_info }) => this.cancel(goal_info), {}),
+      new Service(home, GetResult, names.get_result, ({ goal_id }) => this.resultOf(goal_id), {}),
     ];
   }
 
