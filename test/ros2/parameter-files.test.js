@@ -78,6 +78,12 @@ test("a file's sections apply by their patterns, and the last value counts", asy
   });
 });
 
+test("bytes are read as `ros2 param dump` writes them", async () => {
+  const dump =
+    "/**:\n  ros__parameters:\n    key:\n    - !!binary |\n      AQ==\n    - !!binary |\n      /w==\n    id: !!str 1\n";
+  expect(valuesOf(await nodeWith(file(dump)))).toEqual({ key: Uint8Array.of(1, 255), id: "1" });
+});
+
 const TEXT = "/**:\n  ros__parameters:\n    city: Zürich # why\n";
 
 test.each([
@@ -113,7 +119,6 @@ describe("an error names the place and the cause", () => {
     [under("a: [1"), "p.yaml:4:1: "],
     [under("a: *gone"), "p.yaml:3:8: there is no anchor &gone"],
     [under("a: &a { b: *a }"), "nests too deeply"],
-    [under("a: !!float 1"), "a has the tag !!float"],
     [Buffer.from(TEXT, "latin1"), "p.yaml:3: this is not UTF-8"],
   ])("in the file %j", async (content, message) => {
     await expect(nodeWith(file(content))).rejects.toMatchObject({

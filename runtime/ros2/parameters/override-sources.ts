@@ -122,11 +122,10 @@ class YamlSource {
     if (isEmpty(node)) fail(this.placeOf(node), `${name} has no value; an empty string is ""`);
     if (!isScalar(node))
       return fail(this.placeOf(node), `the list ${name} may hold only booleans, numbers or strings`);
-    const tag = node.tag?.replace("tag:yaml.org,2002:", "!!");
-    const text = tag === "!!binary" ? "" : String(node.value);
-    if (tag !== undefined && tag !== "!!str")
-      fail(this.placeOf(node), `${name} has the tag ${tag}, but ROS knows only !!str`);
-    const typed = node.type === "PLAIN" && tag === undefined ? plainScalar(text) : asType(text, "string");
+    const [tag, text] = [node.tag?.replace("tag:yaml.org,2002:", ""), node.source ?? ""];
+    // That is how `ros2 param dump` writes bytes. ROS passes over any other tag but `!!str`.
+    if (tag === "binary") return { type: "byte[]", value: Uint8Array.from(Buffer.from(text, "base64")) };
+    const typed = node.type === "PLAIN" && tag !== "str" ? plainScalar(text) : asType(text, "string");
     return typed ?? fail(this.placeOf(node), `${name} holds a character that no ROS string can`);
   }
 }

@@ -1,6 +1,6 @@
 // ROS reads YAML's structure, but types each scalar by rules of its own, which are C's.
 
-import { asType, type ParameterType, type Typed } from "./values.js";
+import { asType, elementsOf, type ParameterType, type Typed } from "./values.js";
 
 const TRUE = /^(?:[Yy]|yes|Yes|YES|true|True|TRUE|on|On|ON)$/;
 const FALSE = /^(?:[Nn]|no|No|NO|false|False|FALSE|off|Off|OFF)$/;
@@ -26,6 +26,11 @@ export function plainScalar(text: string): NonNullable<Typed> {
 export function listOf(items: readonly NonNullable<Typed>[]): Typed {
   const type = items[0]?.type ?? "string";
   if (items.some((item) => item.type !== type)) return undefined;
+  if (type === "byte[]")
+    return asType(
+      items.flatMap(({ value }) => elementsOf(value)),
+      type,
+    );
   return asType(
     items.map(({ value }) => value),
     `${type}[]` as ParameterType,
