@@ -21,6 +21,7 @@ export { EventSubscription } from "../engine/events.js";
 export { memorySizeFor, memoryWith, reclaim, viewOn } from "../engine/loans/loan-memory.js";
 export { plainLoan, ReadLoan } from "../engine/loans/loans.js";
 export type { Framing } from "../engine/local-topic.js";
+export { atProcessEnd, PAUSE_MS, sayFarewells } from "../engine/process-end.js";
 export { mergeQos } from "../engine/qos.js";
 export { iterate } from "../engine/reader/sample-iterator.js";
 export { EVERYTHING, WITH_DATA } from "../engine/reader/selection.js";
@@ -33,8 +34,8 @@ export { fromHex, type GuidPrefix, prefixOf, toHex } from "../rtps/guid.js";
 export type { Role } from "../rtps/qos.js";
 export { homeFile, setHomeFile } from "../transport/native/home.js";
 export { libc } from "../transport/native/libc.js";
-/** @internal Its declaration would make users need Node's types. */
-export { setImmediate } from "../transport/real-time.js";
+/** @internal Their declarations would make users need Node's types. */
+export { setImmediate, setTimeout } from "../transport/real-time.js";
 export { vendorOf } from "../vendors/vendor-of.js";
 export { Condition } from "./conditions.js";
 export { SHARED_MEMORY } from "./endpoint.js";

@@ -41,6 +41,8 @@ export interface ParticipantCounters extends Readonly<Counters>, Readonly<Delive
 
 /** A program's place in a DDS domain. It keeps the process alive until it is closed. */
 export class DomainParticipant extends Entity<DomainParticipantListener> {
+  /** @internal */
+  declare readonly local: LocalParticipant;
   readonly guid: Guid;
   readonly domainId: number;
   private readonly topics = new Map<string, Topic>();

@@ -1,15 +1,16 @@
 import { Context, type Limits } from "../rtps/context.js";
-import type { GuidPrefix } from "../rtps/guid.js";
+import { type GuidPrefix, isBuiltIn } from "../rtps/guid.js";
 import { type Identity, Protocol } from "../rtps/protocol.js";
 import type { WriterProxy } from "../rtps/reliability/writer-proxy.js";
 import type { Link, NetworkChange } from "../transport/transport.js";
 import { vendorOf } from "../vendors/vendor-of.js";
 import type { EventDetails, EventSubscription } from "./events.js";
 import { Notifier } from "./waiting.js";
-import type { Clock } from "./clock.js";
+import { type Clock, SYSTEM_CLOCK } from "./clock.js";
 import { debug, dump, dumping } from "./hex-dump.js";
 import { LivelinessMessages } from "./liveliness.js";
 import { Matcher } from "./matcher.js";
+import { atProcessEnd, PAUSE_MS } from "./process-end.js";
 import { UnknownWriters } from "./unknown-writers.js";
 import { Turns } from "./turns.js";
 import { TypeMatching } from "./type-matching.js";
@@ -30,6 +31,12 @@ export interface DeliveryCounters {
   deliveryErrors: number;
 }
 
+/** Other vendors read discovery and data in threads of their own, so a departure could overtake the last samples. */
+const HEAD_START_MS = 20;
+/** Nothing will answer for a lost one. */
+const LAST_DEPARTURES = 3;
+const LONGEST_DRAIN_MS = 200;
+
 /** What the entities of one participant share: the protocol, and the services that run on it. */
 export class Engine {
   readonly context: Context;
@@ -46,6 +53,7 @@ export class Engine {
   readonly acknowledgments = new Notifier();
   private readonly link: Link;
   private readonly warnings = new Warnings();
+  private readonly cancelFarewell: (() => void) | undefined;
 
   constructor(link: Link, { prefix, identity, limits, clock, routeUnknownWriters }: EngineSettings) {
     this.link = link;
@@ -83,6 +91,8 @@ export class Engine {
     this.types = new TypeMatching(this.protocol, this.matcher, (details) => this.emit(details));
     // Not yet, so that a program that subscribes to events at once misses none.
     this.turns.timer(0, () => this.protocol.announce());
+    // A simulated network ends with its process.
+    this.cancelFarewell = clock === SYSTEM_CLOCK ? atProcessEnd(() => this.farewell()) : undefined;
   }
 
   receive(datagram: Uint8Array, sender: string): boolean {
@@ -121,6 +131,33 @@ export class Engine {
     this.turns.stop();
     for (const subscription of this.subscriptions) subscription.close();
     await this.link.close();
+    this.cancelFarewell?.();
+  }
+
+  /** Takes the place of `stop` in a process that is ending. */
+  private *farewell(): Generator<void> {
+    const { participants, writers } = this.protocol;
+    const hasPeers = participants.peers.size > 0;
+    this.turns.tick();
+    this.turns.stop();
+    yield* this.drain();
+    for (let waited = 0; hasPeers && waited < HEAD_START_MS; waited += PAUSE_MS) yield;
+    // Multicast comes in by another socket, which a busy peer may read before the one that has the samples.
+    const mayOvertake = [...writers.values()].some(
+      ({ id, acknowledged, lastSequence }) => !isBuiltIn(id) && acknowledged < lastSequence,
+    );
+    participants.announcer.depart(!mayOvertake);
+    for (let sent = 1; hasPeers && sent < LAST_DEPARTURES; sent++) {
+      yield;
+      participants.announcer.depart(false);
+    }
+    yield* this.drain();
+    this.link.abandon?.();
+  }
+
+  private *drain(): Generator<void> {
+    for (let waited = 0; this.link.drain?.() === false && waited < LONGEST_DRAIN_MS; waited += PAUSE_MS)
+      yield;
   }
 
   private emitDiscovery(details: EventDetails): void {

@@ -1,14 +1,16 @@
 import vm from "node:vm";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import { DdsError } from "../dds/index.js";
-import { homeFile } from "../dds/internal.js";
-import { PULSE_MS, type Reply, type Request, SIGNAL, type WorkerData } from "./messages.js";
+import { atProcessEnd, homeFile, PAUSE_MS } from "../dds/internal.js";
+import { PULSE_MS, type Reply, type Request, ROOT, SIGNAL, type WorkerData } from "./messages.js";
 import { WORKER_SCRIPT } from "./worker-script.js";
 
 /** A thread that is killed, or runs out of memory, cannot say so. Its pulse stops. */
 const MOST_MISSED_PULSES = 40;
 /** Watching for Ctrl-C starts a thread, which a quick call should not pay for. */
 const QUICK_MS = 5;
+/** A thread that was killed must not hold up the end of the process for long. */
+const LONGEST_FAREWELL_MS = 1000;
 
 type Answer = Extract<Reply, { id: number }>;
 
@@ -23,6 +25,7 @@ export class EngineThread {
   private lastId = 0;
   private lastPulse = 0;
   private missedPulses = 0;
+  private cancelFarewell: (() => void) | undefined = undefined;
   private death: string | undefined = undefined;
 
   /** `onIdle` is called when listeners are due while the program is in its event loop. */
@@ -53,6 +56,8 @@ export class EngineThread {
 
   keepAlive(isNeeded: boolean): void {
     this.port[isNeeded ? "ref" : "unref"]();
+    if (isNeeded) this.cancelFarewell ??= atProcessEnd(() => this.farewell());
+    else this.cancelFarewell = void this.cancelFarewell?.();
   }
 
   send(request: Omit<Request, "id">): number {
@@ -64,12 +69,7 @@ export class EngineThread {
   receive(id: number, between: () => void): Answer {
     for (let pause = QUICK_MS; ; pause = PULSE_MS) {
       const seen = Atomics.load(this.signals, SIGNAL.messages);
-      for (
-        let next = receiveMessageOnPort(this.port);
-        next !== undefined;
-        next = receiveMessageOnPort(this.port)
-      )
-        this.file(next.message as Reply);
+      this.fileReplies();
       between();
       const answer = this.answers.get(id);
       if (answer !== undefined && this.answers.delete(id)) return answer;
@@ -82,6 +82,28 @@ export class EngineThread {
   /** Nobody will ask for this request's answer. */
   abandon(id: number): void {
     if (!this.answers.delete(id)) this.abandoned.add(id);
+  }
+
+  /** A worker is stopped without its "exit" event when the process ends. */
+  private *farewell(): Generator<void> {
+    const id = this.send({ target: ROOT, method: "sayFarewells", args: [] });
+    for (
+      let waited = 0;
+      !this.answers.has(id) && !this.isDead && waited < LONGEST_FAREWELL_MS;
+      waited += PAUSE_MS
+    ) {
+      yield;
+      this.fileReplies();
+    }
+  }
+
+  private fileReplies(): void {
+    for (
+      let next = receiveMessageOnPort(this.port);
+      next !== undefined;
+      next = receiveMessageOnPort(this.port)
+    )
+      this.file(next.message as Reply);
   }
 
   private file(reply: Reply): void {

@@ -30,6 +30,10 @@ export interface TransportFault {
 export interface Link extends Network {
   /** Resolves once what was sent has gone. */
   close(): Promise<void>;
+  /** For a process that has no event loop left: sends what it can of its own queues. Returns true if they are empty. */
+  drain?(): boolean;
+  /** For a process that ends without `close`: removes what would outlast it. */
+  abandon?(): void;
 }
 
 /** A way to carry RTPS. One can be given to any number of participants. */
@@ -66,6 +70,8 @@ export function joinLinks(links: readonly Link[]): Link {
           .routes(...query)
           .map((route) => ({ ...route, returnLocators: withOthers(link, route.returnLocators) })),
       ),
+    drain: () => links.map((link) => link.drain?.() ?? true).every(Boolean),
+    abandon: () => links.forEach((link) => link.abandon?.()),
     async close(): Promise<void> {
       await Promise.all(links.map((link) => link.close()));
     },

@@ -58,6 +58,16 @@ export class UnixConnection {
     this.poll ??= this.libc.poll(this.fd, "writable", () => this.drain());
   }
 
+  /** Sends what the peer has room for. Returns true if that was all. */
+  drain(): boolean {
+    for (let [first] = this.queue; first !== undefined; [first] = this.queue) {
+      if (!this.attempt(first)) return false;
+      if (this.queue.shift() !== undefined) this.queued -= first.length + QUEUE_ENTRY;
+    }
+    this.stopWaiting();
+    return true;
+  }
+
   close(): void {
     this.stopWaiting();
     if (this.fd >= 0) this.libc.close(this.fd);
@@ -75,14 +85,6 @@ export class UnixConnection {
     if (code === "EMSGSIZE") this.report(code);
     else this.drop(code);
     return true;
-  }
-
-  private drain(): void {
-    for (let [first] = this.queue; first !== undefined; [first] = this.queue) {
-      if (!this.attempt(first)) return;
-      if (this.queue.shift() !== undefined) this.queued -= first.length + QUEUE_ENTRY;
-    }
-    this.stopWaiting();
   }
 
   private stopWaiting(): void {

@@ -145,6 +145,14 @@ class UnixLink implements Link {
     for (const connection of connections) connection.close();
   }
 
+  drain(): boolean {
+    return [...this.connections.values()].map((connection) => connection.drain()).every(Boolean);
+  }
+
+  abandon(): void {
+    if (this.isOpen) this.names.remove(this.address, 0);
+  }
+
   private bind(): number {
     const { libc, names, address } = this;
     const socketAddress = names.socketAddressOf(address);

@@ -56,10 +56,11 @@ export class Announcer {
     this.repeat();
   }
 
-  depart(): void {
+  /** Tells the known peers, and with `isBroadcast` those too who may know us while we do not know them. */
+  depart(isBroadcast = true): void {
     this.alarm.cancel();
     const change = this.departure();
-    this.broadcast(() => change);
+    if (isBroadcast) this.broadcast(() => change);
     for (const peer of this.peers.values()) this.send(peer, change.tailor?.(peer.data) ?? change);
   }
 

@@ -2,7 +2,7 @@
 
 import { workerData } from "node:worker_threads";
 import { DataReader, DataWriter } from "../../dds/index.js";
-import { type Entity, messageOf, setHomeFile } from "../../dds/internal.js";
+import { type Entity, messageOf, sayFarewells, setHomeFile } from "../../dds/internal.js";
 import { PULSE_MS, type Reply, type Request, SIGNAL, type Token, type WorkerData } from "../messages.js";
 import { CallbackQueue } from "./callback-queue.js";
 import { EXTRA_METHODS, FACTORIES } from "./extra-methods.js";
@@ -29,6 +29,7 @@ const controllers = new Map<number, AbortController>();
 const objects: Objects = new Objects(
   {
     ...FACTORIES,
+    sayFarewells,
     takeCallbacks: (): unknown => callbacks.take(),
     abort: (request: number): void => controllers.get(request)?.abort(),
     release: (id: number): void => objects.release(id),
