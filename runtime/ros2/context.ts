@@ -1,8 +1,9 @@
 import { DdsError, DomainParticipant, type ParticipantOptions } from "../dds/index.js";
-import { overlay } from "../dds/internal.js";
+import { checkValue, findSimulated, FLAG, overlay } from "../dds/internal.js";
 import { parseArguments, type RosArguments } from "./arguments.js";
 import { Graph } from "./graph.js";
 import type { NodeOverride } from "./parameters/overrides.js";
+import { HANDLES_SIGNALS_BY_DEFAULT, leaveOnSignals } from "./signals.js";
 import { writeUserData } from "./user-data.js";
 import { warn } from "./warn.js";
 
@@ -12,6 +13,8 @@ export interface ContextOptions extends Omit<ParticipantOptions, "qos" | "listen
   readonly distro?: string | undefined;
   /** A command line, whose `--ros-args` remap names, set parameters and steer logging. Defaults to the process's. */
   readonly args?: readonly string[] | undefined;
+  /** Leave the graph at once when Ctrl-C or SIGTERM ends the process. On by default, except under Deno. */
+  readonly handleSignals?: boolean | undefined;
 }
 
 function fromEnvironment(): Pick<ParticipantOptions, "domainId" | "localhostOnly" | "peers"> {
@@ -50,7 +53,13 @@ export class Context {
   readonly nodes = new Set<{ close(): Promise<void> }>();
 
   static async create(options: ContextOptions = {}): Promise<Context> {
-    const { distro = process.env.ROS_DISTRO || undefined, args = process.argv, ...rest } = options;
+    const {
+      distro = process.env.ROS_DISTRO || undefined,
+      args = process.argv,
+      handleSignals = HANDLES_SIGNALS_BY_DEFAULT,
+      ...rest
+    } = options;
+    checkValue(handleSignals, FLAG, "options.handleSignals");
     const parsed = parseArguments(args);
     for (const argument of parsed.unsupported)
       warn(`the ROS argument ${argument} is not supported, and has no effect`);
@@ -71,6 +80,7 @@ export class Context {
       distro,
       parsed,
       overrides,
+      handleSignals && findSimulated(rest.transports) === undefined,
     );
   }
 
@@ -79,12 +89,14 @@ export class Context {
     distro: string | undefined,
     args: RosArguments,
     overrides: readonly NodeOverride[],
+    handlesSignals: boolean,
   ) {
     this.participant = participant;
     this.distro = distro;
     this.args = args;
     this.overrides = overrides;
     this.graph = new Graph(participant, distro);
+    if (handlesSignals) participant.local.afterClose = leaveOnSignals();
   }
 
   /** Closes its nodes too. */
