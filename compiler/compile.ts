@@ -1,11 +1,5 @@
 import path from "node:path";
-import {
-  type Formatter,
-  FormatError,
-  prettierFormatter,
-  type Style,
-  UNFORMATTED,
-} from "./emit/formatting.js";
+import { FormatError, prettierFormatter, type Style, UNFORMATTED } from "./emit/formatting.js";
 import { importSources } from "./emit/import-sources.js";
 import { Naming } from "./emit/names.js";
 import { layOut } from "./layout/lay-out.js";
@@ -62,11 +56,12 @@ export async function compileWith(
   const { model, naming, layouts } = planned;
   try {
     // Loaded only now, so that a run with errors does not wait for ts-morph.
-    const { emit } = await import("./emit/emit.js");
-    const formatter: Formatter =
+    const [{ emit }, formatter] = await Promise.all([
+      import("./emit/emit.js"),
       config.format === false
         ? (): Promise<Style> => Promise.resolve(UNFORMATTED)
-        : await prettierFormatter(outDir ? (file): string => path.join(outDir, file) : undefined);
+        : prettierFormatter(outDir ? (file): string => path.join(outDir, file) : undefined),
+    ]);
     const files = await emit(model, layouts, {
       naming,
       formatter,

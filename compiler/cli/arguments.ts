@@ -42,6 +42,7 @@ const EXAMPLES = `
 Examples:
   idl2ts idl -o src/generated                     every interface file in a folder
   idl2ts "idl/**/*.idl" -o gen -I vendor -D V=2   a glob, an include folder and a macro
+  idl2ts --ros jazzy geometry_msgs -o gen         standard ROS 2 messages, with nothing installed
   idl2ts my_msgs -I /opt/ros/jazzy/share -o gen   a ROS 2 package, and the messages it uses
   idl2ts                                          as idl2ts.config.js or package.json says
   idl2ts --check --diagnostics github             in CI: fail if the output is not up to date

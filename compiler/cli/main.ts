@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import module from "node:module";
 import { CommanderError } from "commander";
 import { UsageError } from "../options.js";
 import { type Arguments, parseArguments } from "./arguments.js";
@@ -53,6 +54,9 @@ async function main(): Promise<number> {
   console.log("idl2ts: watching for changes; Ctrl-C stops");
   return SUCCESS;
 }
+
+// From Node 22.8 on, a later run need not parse TypeScript's compiler again.
+(module as { enableCompileCache?: () => unknown }).enableCompileCache?.();
 
 // As in `idl2ts … | head`: the output is still written, and the status still stands.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});

@@ -38,8 +38,13 @@ export class BaseParser extends EmbeddedActionsParser {
   protected reporter = new Reporter(".", false);
   protected depth = 0;
 
-  constructor() {
-    super(VOCABULARY, { maxLookahead: 1, errorMessageProvider: expectations });
+  /** Checking the grammar for ambiguities is slow, so only a test asks for it. */
+  constructor(checksGrammar = false) {
+    super(VOCABULARY, {
+      maxLookahead: 1,
+      skipValidations: !checksGrammar,
+      errorMessageProvider: expectations,
+    });
   }
 
   /** `CONSUME`. Two uses of one token type in a rule need different indexes. */

@@ -245,8 +245,8 @@ export class IdlParser extends DataParser {
     return definitions;
   });
 
-  constructor() {
-    super();
+  constructor(checksGrammar = false) {
+    super(checksGrammar);
     this.performSelfAnalysis();
   }
 

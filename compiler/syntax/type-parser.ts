@@ -41,10 +41,10 @@ class ArgumentParser extends ExpressionParser {
   }
 }
 
-const argumentParser = new ArgumentParser();
+let argumentParser: ArgumentParser | undefined;
 
 export function parseArguments(tokens: readonly Token[]): Argument[] | undefined {
-  return argumentParser.parse(tokens);
+  return (argumentParser ??= new ArgumentParser()).parse(tokens);
 }
 
 /** The rules for uses of types, and for the names, annotations and comments of declarations. */
