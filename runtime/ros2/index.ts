@@ -24,5 +24,15 @@ export type { PendingRequest, Service, ServiceHandler } from "./services/service
 export type { MessageCallback, MessageInfo, Subscription } from "./subscription.js";
 export { type Time, type TimeLike, toDate, toNanoseconds, toTime } from "./time/time.js";
 export type { Timer, TimerOptions } from "./time/timer.js";
+export type { TransformBroadcaster, TransformBroadcasterOptions } from "./transforms/broadcaster.js";
+export type { LookupOptions, TransformBuffer, TransformBufferOptions } from "./transforms/buffer.js";
+export { TransformError } from "./transforms/error.js";
+export type { FrameInfo } from "./transforms/frame-info.js";
+export {
+  transformPoint,
+  transformPose,
+  type TransformStamped,
+  transformVector,
+} from "./transforms/geometry.js";
 export { typeHash } from "./type-hash.js";
 export type { QosEvents, TypeMismatch } from "./wiring.js";

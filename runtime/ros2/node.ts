@@ -28,6 +28,8 @@ import { type MessageCallback, Subscription } from "./subscription.js";
 import { NodeClock } from "./time/node-clock.js";
 import { type Time, toTime } from "./time/time.js";
 import { Timer, type TimerOptions } from "./time/timer.js";
+import { TransformBroadcaster, type TransformBroadcasterOptions } from "./transforms/broadcaster.js";
+import { TransformBuffer, type TransformBufferOptions } from "./transforms/buffer.js";
 import type { InterfaceType } from "./type-hash.js";
 
 const TOPIC_RULES = {
@@ -190,6 +192,23 @@ export class Node {
     return new ParameterClient(this.home, expandName(node, this), (name, kind) =>
       this.resolveName(name, kind),
     );
+  }
+
+  /** Keeps what comes on `/tf` and `/tf_static` from now on, to look transforms up. */
+  createTransformBuffer(options: TransformBufferOptions = {}): TransformBuffer {
+    this.checkOpen();
+    return new TransformBuffer(this.home, options);
+  }
+
+  createTransformBroadcaster(options: TransformBroadcasterOptions = {}): TransformBroadcaster {
+    this.checkOpen();
+    return new TransformBroadcaster(this.home, false, options);
+  }
+
+  /** Its transforms hold at every time, and reach buffers that are made later too. */
+  createStaticTransformBroadcaster(): TransformBroadcaster {
+    this.checkOpen();
+    return new TransformBroadcaster(this.home, true, {});
   }
 
   /** The full name that a name given to this node stands for, after expansion and remapping. */
