@@ -5,6 +5,9 @@ export type { ActionServer, ActionServerOptions, GoalExecutor, ServerGoal } from
 export { Context, type ContextOptions } from "./context.js";
 export type { EndpointInfo, Graph, NameAndTypes } from "./graph.js";
 export type { ActionType, ServiceType } from "./interface-types.js";
+export type { LifecycleCallbacks } from "./lifecycle/callbacks.js";
+export type { Lifecycle } from "./lifecycle/lifecycle.js";
+export type { LifecycleState, TransitionOutcome } from "./lifecycle/state-machine.js";
 export type { LogLevel } from "./logging/levels.js";
 export type { Logger } from "./logging/logger.js";
 export type { NodeName } from "./names.js";

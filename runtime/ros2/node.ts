@@ -7,6 +7,9 @@ import { Context } from "./context.js";
 import { Log } from "./generated/rcl_interfaces/msg/index.js";
 import type { Graph } from "./graph.js";
 import { type ActionType, checkType, type ServiceType } from "./interface-types.js";
+import { loading } from "./lazy.js";
+import type { LifecycleCallbacks } from "./lifecycle/callbacks.js";
+import type { Lifecycle, Maker } from "./lifecycle/lifecycle.js";
 import type { Logger } from "./logging/logger.js";
 import { nodeLogger } from "./logging/node-logger.js";
 import { expandName, fullNameOf, mangleName } from "./names.js";
@@ -209,6 +212,17 @@ export class Node {
   createStaticTransformBroadcaster(): TransformBroadcaster {
     this.checkOpen();
     return new TransformBroadcaster(this.home, true, {});
+  }
+
+  /** Makes this a managed node, in the state `unconfigured`. */
+  async createLifecycle(callbacks: LifecycleCallbacks = {}): Promise<Lifecycle> {
+    const module = await loading(this.context.participant.local.engine, import("./lifecycle/lifecycle.js"));
+    this.checkOpen();
+    const maker: Maker = {
+      publisher: (type, topic, options, construct) => this.make(type, "message", topic, options, construct),
+      timer: (period, callback, options) => this.createTimer(period, callback, options),
+    };
+    return new module.Lifecycle(this.home, maker, callbacks);
   }
 
   /** The full name that a name given to this node stands for, after expansion and remapping. */
