@@ -58,7 +58,10 @@ const UDP_RULES: Readonly<Record<keyof UdpOptions, Rule>> = {
   localhostOnly: FLAG,
   interfaces: NAMES,
   peers: NAMES,
-  multicast: FLAG,
+  multicast: [
+    'true, false or "localhost"',
+    (value): boolean => typeof value === "boolean" || value === "localhost",
+  ],
 };
 
 const RULES: Readonly<Record<keyof ParticipantOptions, Rule>> = {

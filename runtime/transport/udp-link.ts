@@ -22,7 +22,7 @@ export interface UdpSettings {
   readonly localhostOnly: boolean;
   readonly interfaces: readonly string[];
   readonly peers: readonly string[];
-  readonly multicast: boolean;
+  readonly multicast: boolean | "localhost";
 }
 
 /** Fast DDS takes no more than 65,500. */
@@ -98,7 +98,8 @@ export class UdpLink implements Link {
     this.socket = socket;
     this.topology = topology;
     this.peers = peers;
-    this.usesLoopback = settings.localhostOnly || wantsLoopback(stack, settings.interfaces);
+    this.usesLoopback =
+      settings.localhostOnly || this.isGroupLocal || wantsLoopback(stack, settings.interfaces);
     this.listen(socket);
   }
 
@@ -107,7 +108,8 @@ export class UdpLink implements Link {
   }
 
   get multicastLocators(): Locator[] {
-    return this.joined.length > 0 ? [locatorOf(this.group)] : [];
+    // A peer on another host would send there in vain.
+    return this.joined.length > 0 && !this.isGroupLocal ? [locatorOf(this.group)] : [];
   }
 
   announce(datagramWith: (returnLocators: readonly Locator[]) => Uint8Array): void {
@@ -151,6 +153,10 @@ export class UdpLink implements Link {
     return { address: DISCOVERY_GROUP, port: multicastPort(this.host.domainId) };
   }
 
+  private get isGroupLocal(): boolean {
+    return this.settings.multicast === "localhost";
+  }
+
   private locatorsOf(addresses: readonly string[]): Locator[] {
     return addresses.map((address) => locatorOf({ address, port: this.socket.port }));
   }
@@ -176,11 +182,10 @@ export class UdpLink implements Link {
     return { name, host: address, isSameHost, isAnnounced, sizes, returnLocators, send };
   }
 
-  private listen(socket: Socket): void {
-    const { localhostOnly } = this.settings;
+  private listen(socket: Socket, isForOwnHost = this.settings.localhostOnly): void {
     socket.listen(
       (datagram, sender) =>
-        this.isOpen && (!localhostOnly || isLoopback(sender)) && this.host.receive(datagram, sender),
+        this.isOpen && (!isForOwnHost || this.topology.isOwn(sender)) && this.host.receive(datagram, sender),
       (error) => this.fail("udp", error),
     );
   }
@@ -189,7 +194,9 @@ export class UdpLink implements Link {
   private async openGroup(): Promise<void> {
     const { group } = this;
     try {
-      this.listen((this.groupSocket = await this.stack.bind(group.address, group.port, true)));
+      this.groupSocket = await this.stack.bind(group.address, group.port, true);
+      // Linux hands it the group's datagrams from every interface on which any program has joined.
+      this.listen(this.groupSocket, this.settings.localhostOnly || this.isGroupLocal);
     } catch (error) {
       return this.fail(nameOf(group), error);
     }
@@ -202,7 +209,10 @@ export class UdpLink implements Link {
     if (groupSocket === undefined) return;
     for (const { address } of this.joined)
       succeeds(() => groupSocket.dropMembership(DISCOVERY_GROUP, address));
-    const wanted = [...topology.external, ...(this.usesLoopback ? [topology.loopback] : [])];
+    const wanted = [
+      ...(this.isGroupLocal ? [] : topology.external),
+      ...(this.usesLoopback ? [topology.loopback] : []),
+    ];
     this.joined = wanted.filter(({ address }) => {
       try {
         groupSocket.addMembership(DISCOVERY_GROUP, address);

@@ -93,7 +93,7 @@ export class Topology {
     return { base: within(BASE_MTU), packet: within(LARGEST_MTU), largest };
   }
 
-  private isOwn(address: string): boolean {
+  isOwn(address: string): boolean {
     return isLoopback(address) || this.all.some((own) => own.address === address);
   }
 

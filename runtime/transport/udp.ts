@@ -9,8 +9,8 @@ export interface UdpOptions {
   readonly interfaces?: readonly string[] | undefined;
   /** Hosts, as `name` or `name:port`, to look for participants on where multicast does not reach. */
   readonly peers?: readonly string[] | undefined;
-  /** `false` leaves discovery to `peers` alone. */
-  readonly multicast?: boolean | undefined;
+  /** `false` leaves discovery to `peers` alone. With `"localhost"`, other hosts are met only if one side names the other. */
+  readonly multicast?: boolean | "localhost" | undefined;
 }
 
 /** RTPS over UDP and IPv4, on the standard's ports. A participant uses it unless it is given other transports. */
