@@ -95,7 +95,7 @@ export class Context {
     this.distro = distro;
     this.args = args;
     this.overrides = overrides;
-    this.graph = new Graph(participant, distro);
+    this.graph = new Graph(participant);
     if (handlesSignals) participant.local.afterClose = leaveOnSignals();
   }
 

@@ -32,9 +32,9 @@ export class Graph {
   private isNotifying = false;
 
   /** @internal */
-  constructor(participant: DomainParticipant, distro: string | undefined) {
+  constructor(participant: DomainParticipant) {
     this.participant = participant;
-    this.records = new NodeRecords(participant, distro, () => this.change());
+    this.records = new NodeRecords(participant, () => this.change());
     participant.local.engine.discovery.watch(() => this.change());
   }
 

@@ -1,5 +1,13 @@
 import type { DataReader, DataWriter, DomainParticipant, Guid } from "../dds/index.js";
-import { type Change, type Contents, type Framing, fromHex, prefixOf, toHex } from "../dds/internal.js";
+import {
+  type Change,
+  type Contents,
+  type EndpointData,
+  type Framing,
+  fromHex,
+  prefixOf,
+  toHex,
+} from "../dds/internal.js";
 import { humble, msg } from "./generated/rmw_dds_common/index.js";
 import { mangleType, type NodeName } from "./names.js";
 import { typeHash } from "./type-hash.js";
@@ -37,37 +45,32 @@ function isHumble(payload: Uint8Array): boolean {
 export class NodeRecords {
   private readonly own = new Set<NodeRecord>();
   private readonly others = new Map<Guid, NodeRecord[]>();
+  /** The participants that announce no type hashes, and yet have sent the later layout. */
+  private readonly withShortGids = new Set<Guid>();
   private readonly participant: DomainParticipant;
   private readonly writer: DataWriter<msg.ParticipantEntitiesInfo>;
   private readonly onChange: () => void;
   private isAnnouncing = false;
 
-  /** With no distribution named, each peer gets the layout that it needs: only Humble announces no type hashes. */
-  constructor(participant: DomainParticipant, distro: string | undefined, onChange: () => void) {
+  constructor(participant: DomainParticipant, onChange: () => void) {
     this.participant = participant;
     this.onChange = onChange;
-    const needsHumble = (peer: Guid): boolean =>
-      distro === undefined
-        ? !this.writer.local
-            .matched()
-            .some(
-              ({ data }) =>
-                prefixOf(data.guid) === prefixOf(peer) && readUserData(data, "typehash") !== undefined,
-            )
-        : /^(foxy|galactic|humble)$/.test(distro);
     const framing: Framing = {
       wrap: (change, { guid }): Contents =>
-        needsHumble(guid)
+        this.needsHumble(guid)
           ? {
               payload: resized(Info.decode(change.payload as Uint8Array), 24),
               isKey: false,
               inlineQos: undefined,
             }
           : change,
-      unwrap: (change): Change =>
-        change.payload !== undefined && isHumble(change.payload)
-          ? change.with(resized(humble.ParticipantEntitiesInfo.decode(change.payload), 16))
-          : change,
+      unwrap: (change, { guid }): Change => {
+        if (change.payload === undefined) return change;
+        if (isHumble(change.payload))
+          return change.with(resized(humble.ParticipantEntitiesInfo.decode(change.payload), 16));
+        this.noteShortGids(guid);
+        return change;
+      },
     };
     const qos = {
       reliability: "reliable",
@@ -126,6 +129,24 @@ export class NodeRecords {
           node_entities_info_seq: nodes,
         });
     });
+  }
+
+  /**
+   * Each peer gets the layout that it shows itself to need, whatever distribution we were told. In doubt that is
+   * Humble's: a later release reads it as having no nodes, while the reverse breaks a Humble node's graph.
+   */
+  private needsHumble(peer: Guid): boolean {
+    const announcesHash = ({ data }: { data: EndpointData }): boolean =>
+      prefixOf(data.guid) === prefixOf(peer) && readUserData(data, "typehash") !== undefined;
+    return !this.withShortGids.has(peer) && !this.writer.local.matched().some(announcesHash);
+  }
+
+  private noteShortGids(peer: Guid): void {
+    if (!this.needsHumble(peer)) return;
+    const { peers } = this.participant.local.engine.protocol.participants;
+    for (const known of this.withShortGids) if (!peers.has(prefixOf(known))) this.withShortGids.delete(known);
+    this.withShortGids.add(peer);
+    this.participant.local.engine.turns.later(() => this.announce());
   }
 
   /** Each sample replaces all that its writer said before, and goes with that writer. */
