@@ -32,6 +32,7 @@ export type { EndpointData } from "../rtps/discovery/endpoint-data.js";
 export type { ParticipantData } from "../rtps/discovery/participant-data.js";
 export { fromHex, type GuidPrefix, prefixOf, toHex } from "../rtps/guid.js";
 export type { Role } from "../rtps/qos.js";
+export { IN_PROCESS_TRANSPORT } from "../transport/in-process.js";
 export { homeFile, setHomeFile } from "../transport/native/home.js";
 export { libc } from "../transport/native/libc.js";
 /** @internal Their declarations would make users need Node's types. */
