@@ -40,8 +40,7 @@ export class Context {
     } = options;
     checkValue(handleSignals, FLAG, "options.handleSignals");
     const parsed = parseArguments(args);
-    for (const argument of parsed.unsupported)
-      warnOnce(`the ROS argument ${argument} is not supported, and has no effect`);
+    for (const warning of parsed.warnings) warnOnce(warning);
     const overrides =
       parsed.parameters.length === 0
         ? []

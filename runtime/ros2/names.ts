@@ -9,6 +9,7 @@ export interface NodeName {
 const LONGEST_NAME = 247;
 const LONGEST_NODE_NAME = 255;
 const LONGEST_NAMESPACE = 245;
+const LONGEST_ENCLAVE = 255;
 
 function refuse(what: string, name: unknown, rule: string): never {
   throw new DdsError("BAD_PARAMETER", `${JSON.stringify(name)} cannot be ${what}: ${rule}`);
@@ -40,6 +41,12 @@ export function checkNamespace(namespace: string): string {
   const absolute = namespace.startsWith("/") ? namespace : `/${namespace}`;
   const rule = absolute === "/" ? undefined : brokenRule(absolute, LONGEST_NAMESPACE);
   return rule === undefined ? absolute : refuse("a namespace", namespace, rule);
+}
+
+export function checkEnclave(enclave: string): string {
+  if (!enclave.startsWith("/")) refuse("an enclave", enclave, "it must start with a slash");
+  const rule = enclave === "/" ? undefined : brokenRule(enclave, LONGEST_ENCLAVE);
+  return rule === undefined ? enclave : refuse("an enclave", enclave, rule);
 }
 
 export function fullNameOf({ name, namespace }: NodeName): string {

@@ -1,4 +1,5 @@
 import { DdsError } from "../dds/index.js";
+import { messageOf } from "../dds/internal.js";
 import { checkNamespace, checkNodeName, expandName, type NodeName } from "./names.js";
 
 export interface RemapRule {
@@ -10,16 +11,38 @@ export interface RemapRule {
   readonly to: string;
 }
 
+const SHORTEST_NODE: NodeName = { name: "n", namespace: "/" };
+
+// The grammar of rcl, which has no substitutions and no double underscores.
+const TOKEN = "(?!\\w*__)[A-Za-z_]\\w*";
+const NAME = `(?:~?/)?${TOKEN}(?:/${TOKEN})*`;
+const BARE_RULE = new RegExp(
+  `^(?:${TOKEN}:)?(?:__(?:node|name):=${TOKEN}|__ns:=(?:/|(?:/${TOKEN})+)|(?:ros(?:topic|service)://)?${NAME}:=${NAME})$`,
+);
+
+function refuse(text: string, reason: string): never {
+  throw new DdsError("BAD_PARAMETER", `${JSON.stringify(text)} is no remapping rule: ${reason}`);
+}
+
 export function parseRule(text: string): RemapRule {
   const [, node, kind, from, to] =
     /^(?:(\w+):(?!\/\/))?(?:ros(topic|service):\/\/)?([^:]+):=([^:]+)$/.exec(text) ?? [];
-  if (from === undefined || to === undefined) {
-    throw new DdsError(
-      "BAD_PARAMETER",
-      `${JSON.stringify(text)} is no remapping rule: it must be from:=to, or node:from:=to`,
-    );
+  if (from === undefined || to === undefined) refuse(text, "it must be from:=to, or node:from:=to");
+  if (/\*|\\\d/.test(text)) refuse(text, "ROS has no wildcards or back-references in them");
+  try {
+    if (node !== undefined) checkNodeName(node);
+    if (from === "__ns") checkNamespace(to);
+    else if (from === "__node" || from === "__name") checkNodeName(to);
+    else for (const name of [from, to]) expandName(name, SHORTEST_NODE);
+  } catch (error) {
+    refuse(text, messageOf(error));
   }
   return { node, kind, from, to };
+}
+
+/** Whether ROS would take an argument outside `--ros-args` for a rule. It leaves all else to the program. */
+export function isBareRule(text: string): boolean {
+  return BARE_RULE.test(text);
 }
 
 /** As in ROS, the first rule that fits is used, and the name is remapped before the namespace. */

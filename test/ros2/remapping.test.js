@@ -1,4 +1,5 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { codeOf } from "../support/dds.js";
 import { Fibonacci, nodeOn } from "../support/ros.js";
 import { Simulation } from "../support/simulation.js";
 
@@ -30,3 +31,28 @@ test.each(["createActionServer", "createActionClient"])(
     ]);
   },
 );
+
+test("a rule outside --ros-args applies, with a warning, and what only looks like one is left to the program", async () => {
+  const warn = vi.spyOn(process, "emitWarning").mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  const args = ["a:=b", "rate:=10", "c:=d.txt", "__ns:=relative", ...argsFor(["a:=no"]), "--", "n:__ns:=/r"];
+  const node = await nodeOn(new Simulation(), "n", { args });
+  expect(["a", "rate", "c"].map((name) => node.resolveName(name))).toEqual(["/r/b", "/r/rate", "/r/c"]);
+  expect(warn.mock.calls.map(([text]) => text)).toEqual([
+    expect.stringContaining("write --ros-args -r a:=b"),
+    expect.stringContaining("write --ros-args -r n:__ns:=/r"),
+  ]);
+});
+
+test.each([
+  [["-r", "**/a:=\\1/b"], "no wildcards"],
+  [["-r", "a:=b/"], '"a:=b/" is no remapping rule: "b/" cannot be'],
+  [["-r", "other:__node:=a/b"], "a node's name"],
+  [["-r", "/ns/n:a:=b"], "node:from:=to"],
+  [["-e", "robot"], "start with a slash"],
+  [["--enclave", "/a;b=c"], "cannot be an enclave"],
+])("%j is refused at the start, as in ROS", async (args, reason) => {
+  await expect(nodeOn(new Simulation(), "n", { args: ["--ros-args", ...args] })).rejects.toMatchObject(
+    codeOf("BAD_PARAMETER", reason),
+  );
+});
