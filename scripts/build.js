@@ -4,6 +4,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { rollup } from "rollup";
 import { chunkNames } from "./chunks.js";
+import { joinCommand } from "./command.js";
 import { writeCompilerEntries } from "./compiler-entries.js";
 import { shareDeclarations } from "./declarations.js";
 import { builtinsAtRunTime, globalsUnderJsdom } from "./hosts.js";
@@ -119,6 +120,7 @@ if (!fs.existsSync(WORKER_MAIN.replace(/js$/, "d.ts"))) {
 }
 fs.rmSync(COMMONJS, { recursive: true, force: true });
 await joinRuntime();
+await joinCommand(onLog);
 await writeCompilerEntries();
 shareDeclarations();
 const licence = fs.readFileSync(path.join(ROOT, "node_modules", INLINED, "LICENSE"), "utf8");

@@ -2,7 +2,7 @@ import type { Constraints, Member, Type } from "../model/model.js";
 import { innerTypes, spellType } from "../model/queries.js";
 import { literal } from "./literals.js";
 
-/** Tags that only document. Others, such as `@ts-ignore` or `@__PURE__`, would steer a tool. */
+/** Tags that only document. Others, such as `@ts-ignore` or the mark of a pure call, would steer a tool. */
 const HARMLESS_TAG =
   /^@(brief|deprecated|example|note|param|remarks|returns?|see|since|throws|todo|warning)\b/;
 
