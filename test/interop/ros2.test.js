@@ -65,3 +65,20 @@ test("one service of ours answers all three at once, each in its own way", async
     range(3).map((n) => [`sum 1${n} for 1`, `sum 2${n} for 2`]),
   );
 });
+
+test("a second context in one Cyclone process gets its replies", async () => {
+  const [node, peer] = await meet("ros-cyclone-24");
+  node.createService(AddTwoInts, "/our_add", ({ a, b }) => ({ sum: a + b }));
+  await peer.tell("call 1 1");
+  await peer.says("sum 2 for 1");
+  await peer.tell("sibling");
+  const readers = () =>
+    node.context.participant
+      .getDiscoveredSubscriptions()
+      .filter(({ topicName }) => topicName === "rr/our_addReply");
+  await until(readers).toHaveLength(2);
+  for (const n of range(5)) {
+    await peer.tell(`call ${n} 10`);
+    await peer.says(`sibling's sum 1${n}`);
+  }
+});

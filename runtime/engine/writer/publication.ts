@@ -1,13 +1,15 @@
 import type { EncodeOptions } from "../../cdr/index.js";
 import { Change, DISPOSED, UNREGISTERED } from "../../rtps/change.js";
 import { entityOf } from "../../rtps/guid.js";
-import { Writer } from "../../rtps/reliability/writer.js";
+import { AddressedWriter } from "../../rtps/reliability/addressed-writer.js";
+import { Writer, type WriterObserver } from "../../rtps/reliability/writer.js";
 import { vendorOf } from "../../vendors/vendor-of.js";
 import { Countdowns } from "../countdowns.js";
 import type { Engine } from "../engine.js";
 import { LivelinessWatch } from "../liveliness.js";
 import { DdsError } from "../error.js";
 import { tally } from "../statuses.js";
+import { isAddressed } from "./addressed-framing.js";
 import { Backlog } from "./backlog.js";
 import type { WriteOptions } from "../write-options.js";
 import type { LocalWriter } from "./local-writer.js";
@@ -56,12 +58,16 @@ export class Publication<T, Key> {
     this.backlog = new Backlog(turns.timer);
     const payloads = (this.payloads =
       qos.durability === "volatile" ? new PayloadPool(context.schedule) : undefined);
-    this.writer = new Writer(context, entityOf(guid), qos.durability !== "volatile", {
+    const observer: WriterObserver = {
       progress: (): void => this.progress(),
       spent: (payload): void => payloads?.recycle(payload),
       stall: (remote, duration): void =>
         engine.emit({ kind: "stall", topicName: topic.name, local: guid, remote, duration }),
-    });
+    };
+    const { framing } = topic.options;
+    this.writer = isAddressed(framing)
+      ? new AddressedWriter(context, entityOf(guid), observer, framing.addresseeOf)
+      : new Writer(context, entityOf(guid), qos.durability !== "volatile", observer);
     protocol.writers.set(this.writer.id, this.writer);
     this.history = new WriterHistory(this.writer, qos);
     this.deadlines = new Countdowns(context.schedule, (instance) => this.missDeadline(instance));

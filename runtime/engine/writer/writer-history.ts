@@ -63,7 +63,7 @@ export class WriterHistory<Key> {
     const isFarAhead =
       writer.lastSequence - writer.acknowledged >= MOST_UNACKNOWLEDGED ||
       writer.unacknowledgedWeight >= MOST_UNACKNOWLEDGED_WEIGHT;
-    if (isFarAhead && this.depth === Infinity) return false;
+    if (isFarAhead && this.depth === Infinity && !writer.isAddressed) return false;
     if (
       samples !== undefined &&
       samples.length >= limits.maxSamplesPerInstance &&

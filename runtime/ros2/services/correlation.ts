@@ -4,12 +4,14 @@
 import { CdrError } from "../../cdr/index.js";
 import type { Guid, SampleIdentity, SampleInfo } from "../../dds/index.js";
 import {
+  type AddressedFraming,
   type Change,
   type Contents,
   type Framing,
   type GuidPrefix,
   type ParticipantData,
   prefixOf,
+  receivesFor,
   toHex,
   vendorOf,
 } from "../../dds/internal.js";
@@ -67,12 +69,14 @@ export const REQUEST_FRAMING: Framing = {
 };
 
 /** A reply is written as related to a `ReplyAddress`. */
-export const REPLY_FRAMING: Framing = {
+export const REPLY_FRAMING: AddressedFraming = {
   wrap(change, recipient): Contents | undefined {
     const { writer, sequenceNumber, participant } = change.inlineQos?.relatedSample as ReplyAddress;
-    if (participant !== prefixOf(recipient.guid)) return undefined;
-    return vendorOf(recipient).relatesRepliesInline ? change : withPreamble(change, writer, sequenceNumber);
+    const { traits, relatesRepliesInline } = vendorOf(recipient);
+    if (!receivesFor(traits, prefixOf(recipient.guid), participant)) return undefined;
+    return relatesRepliesInline ? change : withPreamble(change, writer, sequenceNumber);
   },
+  addresseeOf: ({ inlineQos }) => (inlineQos?.relatedSample as ReplyAddress).participant,
   unwrap,
 };
 

@@ -51,6 +51,8 @@ export class Service<Request, Response> extends NodePart {
     const receive = (): void => (handler === undefined ? this.inbox.announce() : this.inbox.drain(handle));
     this.writer = this.wiring.writer({
       ...shared,
+      // With a depth, one client's replies would push out another's.
+      qos: { ...shared.qos, history: "all" },
       use: "reply",
       type: type.Response,
       framing: REPLY_FRAMING,

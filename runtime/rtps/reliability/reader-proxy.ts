@@ -156,7 +156,9 @@ export abstract class ReaderProxy implements Sender {
 
   /** The first change that the reader can still be sent for the first time, or that the history has for it. */
   protected get firstAvailable(): number {
-    const { history, lastSequence } = this.writer;
+    const { history, lastSequence, isAddressed } = this.writer;
+    // What was for others must come as a GAP, or the reader would count it as lost.
+    if (isAddressed) return this.acknowledged + 1;
     const unsent = this.current?.sequence ?? this.replaced?.from(this.next) ?? Infinity;
     return Math.max(this.start, Math.min(history.first?.sequence ?? lastSequence + 1, unsent));
   }

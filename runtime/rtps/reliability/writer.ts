@@ -6,8 +6,9 @@ import { Alarm } from "../schedule.js";
 import { BestEffortReaderProxy } from "./best-effort-reader-proxy.js";
 import type { ReaderProxy, RemoteReader } from "./reader-proxy.js";
 import { ReliableReaderProxy } from "./reliable-reader-proxy.js";
+import { sharesPosition } from "./shared-position.js";
 
-interface WriterObserver {
+export interface WriterObserver {
   /** A reader has answered for the first time, has acknowledged more, or has gone. */
   progress(): void;
   /** A reader has acknowledged nothing for `duration`, though there is something to acknowledge. */
@@ -22,6 +23,8 @@ export class Writer {
   readonly id: EntityId;
   readonly history = new OrderedLog<Change>();
   readonly observer: WriterObserver;
+  /** Each change is for some readers only. */
+  readonly isAddressed: boolean = false;
   readers: readonly ReaderProxy[] = [];
   lastSequence = 0;
   /** Every reliable reader has the changes up to this one. */
@@ -87,9 +90,10 @@ export class Writer {
 
   match(remote: RemoteReader): void {
     // A newcomer must not move a shared position past what the others lack.
-    const neighbours = remote.peer.traits.sharesPosition
-      ? this.readers.filter((one) => one.remote.peer === remote.peer && one.isAwaited)
-      : [];
+    const { traits, prefix } = remote.peer;
+    const neighbours = this.readers.filter(
+      (one) => one.isAwaited && sharesPosition(traits, prefix, one.remote.peer.prefix),
+    );
     const received = neighbours.map(({ acknowledged, historyEnd }) => Math.max(acknowledged, historyEnd));
     const start = remote.wantsHistory ? 1 : Math.min(this.lastSequence, ...received) + 1;
     const proxy = new (remote.isReliable ? ReliableReaderProxy : BestEffortReaderProxy)(this, remote, start);
@@ -114,11 +118,8 @@ export class Writer {
 
   /** Called when a reader's state has changed. */
   review(): void {
-    let least = this.lastSequence;
-    for (const reader of this.readers)
-      if (reader.isAwaited && reader.acknowledged < least) least = reader.acknowledged;
     this.hasReliableReader = this.readers.some((reader) => reader.isAwaited);
-    this.acknowledge(least);
+    this.acknowledge(this.settle());
     this.observer.progress();
   }
 
@@ -127,6 +128,14 @@ export class Writer {
     (this.reviewAlarm ??= new Alarm(this.context.schedule, () => this.review())).ringBy(
       this.context.schedule.now,
     );
+  }
+
+  /** Returns the change up to which no reliable reader is waited for. */
+  protected settle(): number {
+    let least = this.lastSequence;
+    for (const reader of this.readers)
+      if (reader.isAwaited && reader.acknowledged < least) least = reader.acknowledged;
+    return least;
   }
 
   private readersChanged(): void {

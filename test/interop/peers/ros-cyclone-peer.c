@@ -11,7 +11,7 @@ typedef example_interfaces_srv_dds__AddTwoInts_Response_ Response;
 typedef rmw_dds_common_msg_dds__ParticipantEntitiesInfo_ Graph;
 typedef rmw_dds_common_msg_dds__Gid_ Gid;
 
-static const uint64_t CLIENT = 0xfedcba9876543210u;
+static const uint64_t CLIENT = 0xfedcba9876543210u, SIBLING = 0x0123456789abcdefu;
 static dds_entity_t participant, chatter, requests, responses, replies;
 
 static bool take(dds_entity_t reader, void *sample, size_t size) {
@@ -35,7 +35,8 @@ static void on_request(dds_entity_t reader, void *unused) {
 
 static void on_response(dds_entity_t reader, void *unused) {
   for (Response r; take(reader, &r, sizeof r);) {
-    if (r.client == CLIENT) printf("sum %ld for %ld\n", r.sum, r.number);
+    if (r.client == CLIENT && reader == responses) printf("sum %ld for %ld\n", r.sum, r.number);
+    if (r.client == SIBLING && reader != responses) printf("sibling's sum %ld\n", r.sum);
   }
 }
 
@@ -96,14 +97,23 @@ int main(int argc, char **argv) {
   Graph graph = { gid_of(participant), { ._length = 1, ._buffer = &node } };
   dds_write(endpoint("ros_discovery_info", &rmw_dds_common_msg_dds__ParticipantEntitiesInfo__desc, "", NULL), &graph);
 
+  dds_entity_t caller = requests;
+  uint64_t client = CLIENT;
   int64_t calls = 0;
   for (char line[100]; fgets(line, sizeof line, stdin) != NULL; printf("done\n")) {
     char word[100];
     long a, b;
     if (sscanf(line, "say %s", word) == 1) dds_write(chatter, &(std_msgs_msg_dds__String_){ word });
+    // From now on a second context of this process makes the calls.
+    if (strcmp(line, "sibling\n") == 0) {
+      participant = dds_create_participant((dds_domainid_t)atoi(argv[1]), NULL, NULL);
+      caller = endpoint("rq/our_addRequest", &example_interfaces_srv_dds__AddTwoInts_Request__desc, "clientid= 2.3;", NULL);
+      endpoint("rr/our_addReply", &example_interfaces_srv_dds__AddTwoInts_Response__desc, "clientid= 2.3;", on_response);
+      client = SIBLING;
+    }
     if (sscanf(line, "call %ld %ld", &a, &b) != 2) continue;
     for (int tries = 0; tries < 1000 && !is_served(); tries++) dds_sleepfor(DDS_MSECS(10));
-    if (is_served()) dds_write(requests, &(Request){ CLIENT, ++calls, a, b });
+    if (is_served()) dds_write(caller, &(Request){ client, ++calls, a, b });
   }
-  return dds_delete(participant);
+  return dds_delete(DDS_CYCLONEDDS_HANDLE);
 }
