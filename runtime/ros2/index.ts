@@ -23,7 +23,7 @@ export type { PartialMessage } from "./partial-writer.js";
 export type { Publisher, ServiceOptions, TopicOptions } from "./publisher.js";
 export type { QosProfile, RosQos } from "./qos-profiles.js";
 export type { Client, ReceivedResponse } from "./services/client.js";
-export type { PendingRequest, Service, ServiceHandler } from "./services/service.js";
+export type { PendingRequest, Service, ServiceHandler, ServiceServerOptions } from "./services/service.js";
 export type { MessageCallback, MessageInfo, Subscription } from "./subscription.js";
 export { type Time, type TimeLike, toDate, toNanoseconds, toTime } from "./time/time.js";
 export type { Timer, TimerOptions } from "./time/timer.js";

@@ -4,6 +4,7 @@ import type { NodeRecord } from "./node-records.js";
 import type { NodeClock } from "./time/node-clock.js";
 import type { InterfaceType } from "./type-hash.js";
 import { Wiring } from "./wiring.js";
+import { closingFor, type Task, type Workload } from "./workload.js";
 
 /** A node, as what it makes sees it. */
 export interface Home {
@@ -21,6 +22,10 @@ export interface Home {
 export abstract class NodePart {
   /** The full name, after remapping. */
   readonly name: string;
+  /** @internal A server has one. */
+  readonly workload: Workload | undefined = undefined;
+  /** @internal Whether handlers may still need it while their node closes. */
+  readonly outlastsServers: boolean = true;
   /** @internal */
   protected readonly wiring: Wiring;
   /** @internal */
@@ -42,6 +47,11 @@ export abstract class NodePart {
   }
 
   close(): Promise<void> {
+    return closingFor(this.closeFully(), () => tasksOf([this]), this.engine.turns.clock);
+  }
+
+  /** @internal Resolves only when all is over, whoever awaits it. */
+  closeFully(): Promise<void> {
     return (this.closing ??= this.shutDown().finally(() => this.home.parts.delete(this)));
   }
 
@@ -64,6 +74,10 @@ export abstract class NodePart {
   protected guard(method: string, call: () => unknown): void {
     this.engine.guard(this.name, method, call);
   }
+}
+
+export function tasksOf(parts: Iterable<NodePart>): Task[] {
+  return [...parts].flatMap(({ workload }) => [...(workload?.tasks ?? [])]);
 }
 
 /** True while there is something to take. */

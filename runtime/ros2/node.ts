@@ -1,6 +1,14 @@
 import type { TypeSupport } from "../cdr/index.js";
 import { DdsError, type Guid } from "../dds/index.js";
-import { checkCreated, checkSettings, checkValue, NAME, OBJECT, SHARED_MEMORY } from "../dds/internal.js";
+import {
+  checkCreated,
+  checkSettings,
+  checkValue,
+  DURATION,
+  NAME,
+  OBJECT,
+  SHARED_MEMORY,
+} from "../dds/internal.js";
 import { ActionClient } from "./actions/action-client.js";
 import { ActionServer, type ActionServerOptions, type GoalExecutor } from "./actions/action-server.js";
 import { Context } from "./context.js";
@@ -14,7 +22,7 @@ import type { Logger } from "./logging/logger.js";
 import { nodeLogger } from "./logging/node-logger.js";
 import { expandName, fullNameOf, mangleName } from "./names.js";
 import { type NodeOptions, type NodeSettings, splitOptions } from "./node-options.js";
-import type { Home } from "./node-part.js";
+import { type Home, tasksOf } from "./node-part.js";
 import { ParameterClient } from "./parameters/client.js";
 import { declarationOf, type ParameterOptions } from "./parameters/declaration.js";
 import { overridesFor } from "./parameters/overrides.js";
@@ -25,7 +33,7 @@ import type { ParameterType, ParameterValue, ParameterValues, Widened } from "./
 import { Publisher, type ServiceOptions, type TopicOptions } from "./publisher.js";
 import { parseRule, type RemapRule, remapNode, resolveName } from "./remapping.js";
 import { Client } from "./services/client.js";
-import { Service, type ServiceHandler } from "./services/service.js";
+import { Service, type ServiceHandler, type ServiceServerOptions } from "./services/service.js";
 import { StandardParts } from "./standard-parts.js";
 import { type MessageCallback, Subscription } from "./subscription.js";
 import { NodeClock } from "./time/node-clock.js";
@@ -34,6 +42,7 @@ import { Timer, type TimerOptions } from "./time/timer.js";
 import { TransformBroadcaster, type TransformBroadcasterOptions } from "./transforms/broadcaster.js";
 import { TransformBuffer, type TransformBufferOptions } from "./transforms/buffer.js";
 import type { InterfaceType } from "./type-hash.js";
+import { closingFor, type Task } from "./workload.js";
 
 const TOPIC_RULES = {
   qos: [
@@ -109,7 +118,7 @@ export class Node {
       hasRosout ? this.standardParts.publisher(Log, "/rosout", "rosout") : undefined,
     );
     context.graph.records.add(this.home.record);
-    if (!this.ownsContext) context.nodes.add(this);
+    context.nodes.add(this);
   }
 
   /** What every ROS node has: its parameter services, its two standard parameters, and what those turn on. */
@@ -279,7 +288,7 @@ export class Node {
     type: ServiceType<Request, Response>,
     service: string,
     handler?: ServiceHandler<Request, NoInfer<Response>>,
-    options: ServiceOptions = {},
+    options: ServiceServerOptions = {},
   ): Service<Request, Response> {
     const made = this.make(
       type,
@@ -322,9 +331,19 @@ export class Node {
     return this.make(type, "action", action, {}, (name) => new ActionClient(this.home, type, name));
   }
 
-  /** Closes all that the node made, and its context if that is its own. */
+  /** Sends the replies and results under way, and closes all that the node made, and its context if that is its own. */
   close(): Promise<void> {
+    return closingFor(this.closeFully(), () => this.tasks, this.context.participant.local.engine.turns.clock);
+  }
+
+  /** @internal Resolves only when all is over, whoever awaits it. */
+  closeFully(): Promise<void> {
     return (this.closing ??= this.shutDown());
+  }
+
+  /** @internal */
+  get tasks(): Task[] {
+    return tasksOf(this.home.parts);
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -334,7 +353,11 @@ export class Node {
   private async shutDown(): Promise<void> {
     for (const timer of this.home.timers) timer.close();
     for (const stop of this.rawSubscriptions) stop();
-    await Promise.all([...this.home.parts].map((part) => part.close()));
+    const parts = [...this.home.parts];
+    // Handlers and executors can publish, log and call until they end.
+    const first = parts.filter((part) => part.workload !== undefined || !part.outlastsServers);
+    if (this.tasks.length > 0) await Promise.all(first.map((part) => part.closeFully()));
+    await Promise.all([...parts, ...this.home.parts].map((part) => part.closeFully()));
     this.graph.records.remove(this.home.record);
     this.context.nodes.delete(this);
     if (this.ownsContext) await this.context.close();
@@ -350,14 +373,16 @@ export class Node {
     type: unknown,
     kind: "message" | "service" | "action",
     name: string,
-    options: TopicOptions,
+    options: object,
     construct: (fullName: string) => Part,
   ): Part {
     this.checkOpen();
     checkType(type, kind);
     checkSettings(
       options,
-      kind === "message" ? { ...TOPIC_RULES, sharedMemory: SHARED_MEMORY } : TOPIC_RULES,
+      kind === "message"
+        ? { ...TOPIC_RULES, sharedMemory: SHARED_MEMORY }
+        : { ...TOPIC_RULES, closeTimeout: DURATION },
       "options",
     );
     const { parts } = this.home;

@@ -26,6 +26,8 @@ export class Subscription<T> extends NodePart {
   readonly reader: DataReader<T>;
   /** For a `WaitSet`: true while there is a message to take. */
   readonly condition: Condition;
+  /** @internal */
+  override readonly outlastsServers = false;
   private readonly inbox: Inbox<T>;
 
   /** @internal */

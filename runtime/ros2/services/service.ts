@@ -1,36 +1,31 @@
-import type { Condition, DataWriter, SampleInfo } from "../../dds/index.js";
-import { prefixOf } from "../../dds/internal.js";
-import { Inbox } from "../inbox.js";
+import type { Condition } from "../../dds/index.js";
 import type { ServiceType } from "../interface-types.js";
 import { type Home, NodePart } from "../node-part.js";
 import type { ServiceOptions } from "../publisher.js";
-import { resolveProfile } from "../qos-profiles.js";
-import { readUserData } from "../user-data.js";
-import {
-  newPairId,
-  REPLY_FRAMING,
-  type ReplyAddress,
-  replyAddressOf,
-  REQUEST_FRAMING,
-} from "./correlation.js";
+import { CLOSE_TIMEOUT_MS, Workload } from "../workload.js";
+import { type IncomingRequest, Responder } from "./responder.js";
 
 /** If it throws or rejects, that is reported and the request gets no reply: ROS has no way to send an error. */
 export type ServiceHandler<Request, Response> = (request: Request) => Response | PromiseLike<Response>;
+
+export interface ServiceServerOptions extends ServiceOptions {
+  /** Milliseconds for which closing waits for the requests that are being worked on. Defaults to 5,000. */
+  readonly closeTimeout?: number | undefined;
+}
 
 export interface PendingRequest<Request, Response> {
   readonly request: Request;
   respond(response: Response): Promise<void>;
 }
 
-/** A request can come before discovery has told us of its client's reader. */
-const LONGEST_MATCH_MS = 5000;
-
-/** Answers requests with its handler, or if it has none, keeps them to be taken. */
+/** Answers requests with its handler, or if it has none, keeps them to be taken. Closing it first sends the replies under way. */
 export class Service<Request, Response> extends NodePart {
   /** For a `WaitSet`: true while there is a request to take. */
   readonly condition: Condition;
-  private readonly inbox: Inbox<Request>;
-  private readonly writer: DataWriter<Response>;
+  /** @internal */
+  override readonly workload: Workload = new Workload(this.engine.turns.clock);
+  private readonly responder: Responder<Request, Response>;
+  private readonly closeTimeout: number;
 
   /** @internal */
   constructor(
@@ -38,76 +33,39 @@ export class Service<Request, Response> extends NodePart {
     type: ServiceType<Request, Response>,
     name: string,
     handler: ServiceHandler<Request, Response> | undefined,
-    { qos, events }: ServiceOptions,
+    options: ServiceServerOptions,
   ) {
     super(home, name);
-    const shared = { name, qos: resolveProfile(qos, true), userData: { serviceid: newPairId() } };
-    const handle = (request: Request, info: SampleInfo): void => {
-      const { respond } = this.pending(request, info);
-      this.guard("the handler", async () =>
-        respond(await (handler as ServiceHandler<Request, Response>)(request)),
-      );
-    };
-    const receive = (): void => (handler === undefined ? this.inbox.announce() : this.inbox.drain(handle));
-    this.writer = this.wiring.writer({
-      ...shared,
-      // With a depth, one client's replies would push out another's.
-      qos: { ...shared.qos, history: "all" },
-      use: "reply",
-      type: type.Response,
-      framing: REPLY_FRAMING,
-      events,
-    });
-    this.inbox = new Inbox(
-      this.wiring.reader(
-        { ...shared, use: "request", type: type.Request, framing: REQUEST_FRAMING, events },
-        receive,
-      ),
-    );
-    this.condition = this.inbox.condition;
+    const handle =
+      handler &&
+      (({ request, respond }: IncomingRequest<Request, Response>): void =>
+        this.guard("the handler", () => this.workload.run(async () => respond(await handler(request)))));
+    this.responder = new Responder(this.wiring, type, name, handle, options);
+    this.condition = this.responder.inbox.condition;
+    this.closeTimeout = options.closeTimeout ?? CLOSE_TIMEOUT_MS;
   }
 
   takeRequest(): PendingRequest<Request, Response> | undefined {
-    const sample = this.inbox.take();
-    return sample && this.pending(sample.data, sample.info);
+    const incoming = this.responder.take();
+    if (incoming === undefined) return undefined;
+    const task = this.workload.begin();
+    return {
+      request: incoming.request,
+      respond: (response) => incoming.respond(response).finally(() => this.workload.end(task)),
+    };
   }
 
   /** The callback is told how many requests are waiting, whenever more have come. */
   setOnNewRequest(callback: ((count: number) => unknown) | undefined): void {
-    this.inbox.setOnNew(callback && ((count): void => this.guard("onNewRequest", () => callback(count))));
+    this.responder.inbox.setOnNew(
+      callback && ((count): void => this.guard("onNewRequest", () => callback(count))),
+    );
   }
 
-  private pending(request: Request, info: SampleInfo): PendingRequest<Request, Response> {
-    const caller = this.inbox.reader.local.writers.get(info.publicationHandle)?.data;
-    return {
-      request,
-      respond: (response) =>
-        this.respond(response, replyAddressOf(info), caller && readUserData(caller, "clientid")),
-    };
-  }
-
-  private async respond(
-    response: Response,
-    relatedSample: ReplyAddress,
-    clientId: string | undefined,
-  ): Promise<void> {
-    const { writer } = this;
-    const { writer: named, participant } = relatedSample;
-    const namesReader = prefixOf(named) === participant && /0[47]$/.test(named);
-    const isReady = (): true | undefined =>
-      writer.isClosed ||
-      writer.local
-        .matched()
-        .some(({ data }) =>
-          namesReader
-            ? data.guid === named
-            : prefixOf(data.guid) === participant && readUserData(data, "clientid") === clientId,
-        ) ||
-      undefined;
-    if (!isReady())
-      await writer.local.changes
-        .until(isReady, { timeout: LONGEST_MATCH_MS }, this.engine.turns.timer)
-        .catch(() => {});
-    if (!writer.isClosed) await writer.write(response, { relatedSample });
+  /** @internal */
+  protected override async shutDown(): Promise<void> {
+    this.responder.stopListening();
+    if (this.workload.tasks.size > 0) await this.workload.drain(this.closeTimeout);
+    await super.shutDown();
   }
 }
