@@ -52,6 +52,8 @@ interface Wire<T> {
   readonly events?: QosEvents | undefined;
   readonly userData?: Readonly<Record<string, string>>;
   readonly framing?: Framing;
+  /** Called when a counterpart has come or gone. */
+  readonly onMatchChange?: () => void;
   readonly sharedMemory?: EndpointOptions<unknown>["sharedMemory"];
 }
 
@@ -158,10 +160,12 @@ function matchChecker<T>({
   name,
   type,
   events,
+  onMatchChange,
 }: Wire<T>): (endpoint: AnyEndpoint<T>, status: MatchedStatus) => unknown {
   let checked = new Set<Guid>();
   const ownHash = typeHash(type);
   return (endpoint, status) => {
+    onMatchChange?.();
     const matched = endpoint.local.matched().map(({ data }) => data);
     const fresh = matched.filter(({ guid }) => !checked.has(guid));
     checked = new Set(matched.map(({ guid }) => guid));

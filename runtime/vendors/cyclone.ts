@@ -15,6 +15,7 @@ export const CYCLONE: Vendor = {
   needsNilKeyHash: true,
   offersHistoryToAll: true,
   leavesDisposalToReaders: true,
+  announcesHistory: true,
   unstated: "final",
   isStrictAboutTypes: true,
   // Up to 11.0.1 it numbers a union's members from 0, later from 1, and it refuses the other numbering.

@@ -4,5 +4,6 @@ import { STANDARD, type Vendor } from "./vendor.js";
 export const IDL2TS: Vendor = {
   ...STANDARD,
   traits: { ...STANDARD.traits, isNative: true, echoesOnAnyPort: true },
+  announcesHistory: true,
   takesTypeInformation: () => true,
 };

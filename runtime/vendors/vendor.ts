@@ -24,6 +24,8 @@ export interface Vendor {
   readonly leavesDisposalToReaders: boolean;
   /** Its ROS middleware names a request beside the payload, and not in front of it. */
   readonly relatesRepliesInline: boolean;
+  /** It tells the history of its endpoints, so that none means the default. */
+  readonly announcesHistory: boolean;
   /** What it takes a struct or union for that states no extensibility. */
   readonly unstated: "final" | "appendable";
   /** It refuses some pairs of types whose samples could be read. */
@@ -46,6 +48,7 @@ export const STANDARD: Vendor = {
   offersHistoryToAll: false,
   leavesDisposalToReaders: false,
   relatesRepliesInline: false,
+  announcesHistory: false,
   unstated: "appendable",
   isStrictAboutTypes: false,
   expectsXcdr1: () => false,

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { type DataReader, DdsError, type WaitOptions } from "../../dds/index.js";
-import { checkedWait, fromHex, Notifier, toHex } from "../../dds/internal.js";
+import { checkedWait, fromHex, type GuidPrefix, Notifier, toHex } from "../../dds/internal.js";
 import { GoalStatusArray } from "../generated/action_msgs/msg/index.js";
 import {
   CancelGoal,
@@ -13,7 +13,7 @@ import type { ActionType } from "../interface-types.js";
 import { type Home, NodePart } from "../node-part.js";
 import type { PartialMessage } from "../partial-writer.js";
 import { resolveProfile } from "../qos-profiles.js";
-import { Client } from "../services/client.js";
+import { type Answer, Client, type ExchangeOptions, serverGone, timeLeft } from "../services/client.js";
 import {
   actionMessagesOf,
   CANCEL_OUTCOMES,
@@ -40,7 +40,7 @@ export interface ClientGoal<Result> {
   readonly accepted: boolean;
   /** As the server last announced it. */
   readonly state: GoalState;
-  /** Resolves when the goal has ended. Rejects with `PRECONDITION_NOT_MET` if it was not accepted. */
+  /** Resolves when the goal has ended. Rejects with `PRECONDITION_NOT_MET` if it was not accepted, or if its server has gone. */
   getResult(options?: WaitOptions): Promise<GoalOutcome<Result>>;
   /** Asks the server to stop. Whether it did shows in the result. */
   cancel(options?: WaitOptions): Promise<CancelOutcome>;
@@ -49,7 +49,15 @@ export interface ClientGoal<Result> {
 interface Tracked<Feedback> {
   state: GoalState;
   readonly onFeedback: SendGoalOptions<Feedback>["onFeedback"];
+  /** Called when the server first announces that the goal has ended. */
+  onEnded: (() => void) | undefined;
 }
+
+/** How long after a goal's end a ROS server is asked again for its result. It keeps one for 10 s or more. */
+const REMINDERS_MS = [1000, 3000, 7000];
+
+const hasEnded = (state: GoalState): boolean =>
+  GOAL_STATES.indexOf(state) >= GOAL_STATES.indexOf("succeeded");
 
 export class ActionClient<Goal, Result, Feedback> extends NodePart {
   private readonly goals: Client<{ goal_id: UUID; goal: Goal }, { accepted: boolean; stamp: Time }>;
@@ -118,23 +126,28 @@ export class ActionClient<Goal, Result, Feedback> extends NodePart {
     const { onFeedback, timeout = Infinity, signal } = checkedWait(options);
     const { turns } = this.engine;
     const started = turns.tick();
-    if (!this.isServerAvailable()) await this.waitForServer({ timeout, signal });
     const id = randomUUID().replaceAll("-", "");
     const goal_id = { uuid: fromHex(id) };
-    const tracked: Tracked<Feedback> = { state: "unknown", onFeedback };
+    let request = { goal_id, goal: goal as Goal };
+    if (!this.isServerAvailable()) {
+      request = this.goals.snapshot(request);
+      await this.waitForServer({ timeout, signal });
+    }
+    const tracked: Tracked<Feedback> = { state: "unknown", onFeedback, onEnded: undefined };
     // Feedback may overtake the reply.
     this.tracked.set(id, tracked);
-    let accepted = false;
-    try {
-      ({ accepted } = await this.goals.call(
-        { goal_id, goal: goal as Goal },
-        { timeout: Math.max(0, timeout - (turns.tick() - started)), signal },
-      ));
-    } finally {
-      if (!accepted) this.tracked.delete(id);
-    }
+    const {
+      response: { accepted },
+      server,
+    } = await this.goals
+      .exchange(request, { timeout: timeLeft(this.engine, started, timeout), signal })
+      .catch((error: unknown) => {
+        this.tracked.delete(id);
+        throw error;
+      });
+    if (!accepted) this.tracked.delete(id);
     if (accepted && tracked.state === "unknown") tracked.state = "accepted";
-    const ending = accepted ? this.follow(goal_id, tracked) : undefined;
+    const ending = accepted ? this.follow(goal_id, tracked, server) : undefined;
     return {
       id,
       accepted,
@@ -146,13 +159,13 @@ export class ActionClient<Goal, Result, Feedback> extends NodePart {
           throw new DdsError("PRECONDITION_NOT_MET", `the server of ${this.name} rejected the goal`);
         return this.changes.until(ending, options, turns.timer, () => `the result of a goal of ${this.name}`);
       },
-      cancel: (options) => this.cancel(goal_id, options),
+      cancel: (options) => this.cancel(goal_id, server, options),
     };
   }
 
   /** Asks the server to stop every goal, other clients' too. */
   cancelAllGoals(options?: WaitOptions): Promise<CancelOutcome> {
-    return this.cancel({ uuid: new Uint8Array(16) }, options);
+    return this.cancel({ uuid: new Uint8Array(16) }, undefined, options);
   }
 
   /** @internal */
@@ -160,46 +173,93 @@ export class ActionClient<Goal, Result, Feedback> extends NodePart {
     await Promise.all([super.shutDown(), ...this.clients.map((client) => client.close())]);
   }
 
-  private get clients(): readonly Pick<
-    Client<unknown, unknown>,
-    "changes" | "isServiceAvailable" | "close"
-  >[] {
+  private get clients(): readonly (typeof this.goals | typeof this.results | typeof this.cancellations)[] {
     return [this.goals, this.results, this.cancellations];
   }
 
   /** Asks for the result at once, since the server keeps it only for a while. Returns the way to look for it. */
-  private follow(goal_id: UUID, tracked: Tracked<Feedback>): () => GoalOutcome<Result> | undefined {
+  private follow(
+    goal_id: UUID,
+    tracked: Tracked<Feedback>,
+    server: GuidPrefix,
+  ): () => GoalOutcome<Result> | undefined {
+    const { turns, protocol } = this.engine;
+    const asking = new AbortController();
+    let reminders: (() => void)[] = [];
     let look = (): GoalOutcome<Result> | undefined => undefined;
     const end = (outcome: typeof look): void => {
+      if (asking.signal.aborted) return;
+      asking.abort();
+      for (const cancel of reminders) cancel();
       look = outcome;
       this.tracked.delete(toHex(goal_id.uuid));
       this.changes.notify();
     };
-    this.results.call({ goal_id }).then(
-      ({ status, result }) => {
-        const state = (tracked.state = GOAL_STATES[status] ?? "unknown");
-        end(() => ({ state, result }));
-      },
-      (error: unknown) =>
-        end(() => {
-          throw error;
-        }),
+    const finish = ({ response: { status, result } }: Answer<{ status: number; result: Result }>): void => {
+      const state = GOAL_STATES[status] ?? "unknown";
+      if (!this.isClosed) this.receive();
+      if (!asking.signal.aborted) tracked.state = state;
+      end(() => ({ state, result }));
+    };
+    const ask = (): Promise<void> =>
+      this.askAt(server, this.results, { goal_id }, { signal: asking.signal, isHeld: true }).then(finish);
+    ask().catch((error: unknown) =>
+      end(() => {
+        throw error;
+      }),
     );
+    // A ROS server may have had no room for the request, or for all the results that it sent at once.
+    if (protocol.participants.peers.get(server)?.traits.isNative === false) {
+      tracked.onEnded = (): void => {
+        tracked.onEnded = undefined;
+        reminders = REMINDERS_MS.map((delay) => turns.timer(delay, () => void ask().catch(() => {})));
+      };
+      if (hasEnded(tracked.state)) tracked.onEnded();
+    }
     return () => look();
   }
 
-  private async cancel(goal_id: UUID, options: WaitOptions | undefined): Promise<CancelOutcome> {
-    const { return_code } = await this.cancellations.call(
-      { goal_info: { goal_id, stamp: { sec: 0, nanosec: 0 } } },
-      options,
-    );
-    return CANCEL_OUTCOMES[return_code] ?? "rejected";
+  /** Only the server that has accepted a goal knows of it, and no other takes its place. */
+  private async askAt<Request, Response>(
+    server: GuidPrefix,
+    client: Client<Request, Response>,
+    request: Request,
+    { timeout = Infinity, signal, isHeld }: ExchangeOptions,
+  ): Promise<Answer<Response>> {
+    const { engine } = this;
+    const started = engine.turns.tick();
+    const look = (): true | undefined => {
+      this.status.local.checkOpen();
+      if (client.servers.isAvailable(server)) return true;
+      if (this.clients.some(({ servers }) => servers.endpoints(server).length > 0)) return undefined;
+      throw serverGone(this.name);
+    };
+    while (!look()) {
+      const wait = { timeout: timeLeft(engine, started, timeout), signal };
+      await this.changes.until(look, wait, engine.turns.timer, () => `the server of ${this.name}`);
+    }
+    return client.exchange(request, { timeout: timeLeft(engine, started, timeout), signal, server, isHeld });
+  }
+
+  private async cancel(
+    goal_id: UUID,
+    server: GuidPrefix | undefined,
+    options: WaitOptions = {},
+  ): Promise<CancelOutcome> {
+    const request = { goal_info: { goal_id, stamp: { sec: 0, nanosec: 0 } } };
+    const { timeout, signal } = checkedWait(options);
+    const { response } = await (server === undefined
+      ? this.cancellations.exchange(request, { timeout, signal })
+      : this.askAt(server, this.cancellations, request, { timeout, signal }));
+    return CANCEL_OUTCOMES[response.return_code] ?? "rejected";
   }
 
   private receive(): void {
     for (const { goal_info, status } of this.status.take().flatMap(({ data }) => data?.status_list ?? [])) {
       const tracked = this.tracked.get(toHex(goal_info.goal_id.uuid));
-      if (tracked !== undefined) tracked.state = GOAL_STATES[status] ?? "unknown";
+      if (tracked === undefined) continue;
+      tracked.state = GOAL_STATES[status] ?? "unknown";
+      if (hasEnded(tracked.state)) tracked.onEnded?.();
     }
     for (const { data } of this.feedback.take()) {
       if (data !== undefined)

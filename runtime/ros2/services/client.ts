@@ -1,12 +1,28 @@
-import type { Condition, DataReader, DataWriter, SampleInfo, WaitOptions } from "../../dds/index.js";
-import { checkedWait, checking, type EndpointData, Notifier, prefixOf } from "../../dds/internal.js";
+import {
+  type Condition,
+  type DataReader,
+  type DataWriter,
+  DdsError,
+  type Guid,
+  type SampleInfo,
+  type WaitOptions,
+} from "../../dds/index.js";
+import {
+  checkedWait,
+  checking,
+  type Engine,
+  type GuidPrefix,
+  Notifier,
+  prefixOf,
+} from "../../dds/internal.js";
 import type { ServiceType } from "../interface-types.js";
 import { type Home, NodePart, Readiness } from "../node-part.js";
 import { completed, type PartialMessage, PartialWriter } from "../partial-writer.js";
 import type { ServiceOptions } from "../publisher.js";
 import { resolveProfile } from "../qos-profiles.js";
-import { readUserData } from "../user-data.js";
 import { newPairId, REPLY_FRAMING, REQUEST_FRAMING, shortIdentityOf } from "./correlation.js";
+import { RequestWindow, type Ticket } from "./request-window.js";
+import { Servers } from "./servers.js";
 
 export interface ReceivedResponse<Response> {
   /** What `sendRequest` returned. */
@@ -14,17 +30,51 @@ export interface ReceivedResponse<Response> {
   readonly response: Response;
 }
 
-/** Calls a service. Any number of calls may be under way at once. */
+/** @internal A response, and the participant that gave it. */
+export interface Answer<Response> {
+  readonly response: Response;
+  readonly server: GuidPrefix;
+}
+
+/** @internal */
+export interface ExchangeOptions extends WaitOptions {
+  /** The only participant whose reply counts. */
+  readonly server?: GuidPrefix | undefined;
+  /** The server takes the request at once, and answers it much later. */
+  readonly isHeld?: boolean | undefined;
+}
+
+/** A request that has no response yet. */
+interface Outstanding<Response> {
+  readonly server: GuidPrefix | undefined;
+  /** Those of the servers that it went to, or that it waits to go to. */
+  endpoints: readonly Guid[];
+  /** False for `sendRequest`, which has nobody to tell of a failure, and may go to a server that is only half found. */
+  readonly isAwaited: boolean;
+  /** 0 until it is sent. */
+  sequenceNumber: number;
+  readonly settle: (outcome: Answer<Response> | { error: unknown }) => void;
+}
+
+/** @internal */
+export function serverGone(name: string): DdsError {
+  return new DdsError("PRECONDITION_NOT_MET", `the server of ${name} went away before it answered`);
+}
+
+/** Calls a service. Any number of calls may be under way at once: those that a server has no room for wait here. */
 export class Client<Request, Response> extends NodePart {
   /** For a `WaitSet`: true while there is a response for `takeResponse`. */
   readonly condition: Condition;
   /** @internal Notifies when a server may have come or gone, and when the client closes. */
   readonly changes = new Notifier();
+  /** @internal */
+  readonly servers: Servers<Request, Response>;
   private readonly writer: DataWriter<Request>;
   private readonly partialWriter: PartialWriter<Request>;
   private readonly reader: DataReader<Response>;
-  private readonly awaited = new Map<number, (response: Response) => void>();
-  private readonly calls = new Set<Notifier>();
+  private readonly outstanding = new Set<Outstanding<Response>>();
+  private readonly byNumber = new Map<number, Outstanding<Response>>();
+  private readonly sender: Ticket["sender"] = { isDelivered: () => this.isDelivered() };
   private readonly responses: ReceivedResponse<Response>[] = [];
   private onNewResponse: ((count: number) => unknown) | undefined = undefined;
 
@@ -36,13 +86,16 @@ export class Client<Request, Response> extends NodePart {
     { qos, events }: ServiceOptions,
   ) {
     super(home, name);
-    const shared = { name, events, qos: resolveProfile(qos, true), userData: { clientid: newPairId() } };
-    const receive = (): void => {
-      for (const sample of this.reader.take()) if (sample.valid) this.receive(sample.data, sample.info);
+    const shared = {
+      name,
+      events,
+      qos: resolveProfile(qos, true),
+      userData: { clientid: newPairId() },
+      onMatchChange: (): void => this.failStranded(),
     };
     this.reader = this.wiring.reader(
       { ...shared, use: "reply", type: type.Response, framing: REPLY_FRAMING },
-      receive,
+      () => this.receiveAll(),
     );
     this.writer = this.wiring.writer({
       ...shared,
@@ -51,6 +104,7 @@ export class Client<Request, Response> extends NodePart {
       framing: REQUEST_FRAMING,
     });
     this.partialWriter = new PartialWriter(this.writer);
+    this.servers = new Servers(this.writer, this.reader);
     for (const { changes } of [this.reader.local, this.writer.local]) {
       changes.watch(() => {
         this.changes.closedEntity ??= changes.closedEntity;
@@ -62,10 +116,7 @@ export class Client<Request, Response> extends NodePart {
 
   /** Whether one server has matched both our requests and its replies. */
   isServiceAvailable(): boolean {
-    const serverOf = (endpoint: EndpointData): string =>
-      `${prefixOf(endpoint.guid)} ${readUserData(endpoint, "serviceid")}`;
-    const listening = new Set(this.writer.local.mutualMatches().map(serverOf));
-    return this.reader.local.mutualMatches().some((endpoint) => listening.has(serverOf(endpoint)));
+    return this.servers.isAvailable();
   }
 
   async waitForService(options: WaitOptions = {}): Promise<void> {
@@ -84,59 +135,71 @@ export class Client<Request, Response> extends NodePart {
       .finally(stop);
   }
 
-  /** Waits for a server, and then for its response. The timeout covers both. A server that dies in between never answers. */
+  /**
+   * Waits for a server, and then for its response. The timeout covers both. Rejects with `PRECONDITION_NOT_MET` once
+   * every server that could have answered has gone.
+   */
   async call(request: PartialMessage<Request>, options: WaitOptions = {}): Promise<Response> {
-    const { timeout = Infinity, signal } = checkedWait(options);
-    const { turns } = this.engine;
-    const started = turns.tick();
+    const { timeout, signal } = checkedWait(options);
+    return (await this.exchange(request, { timeout, signal })).response;
+  }
+
+  /** @internal */
+  async exchange(request: PartialMessage<Request>, options: ExchangeOptions): Promise<Answer<Response>> {
+    const { timeout = Infinity, signal, server, isHeld = false } = options;
+    const { engine, servers } = this;
+    const started = engine.turns.tick();
+    signal?.throwIfAborted();
     // Checked now, so that a wrong request does not wait for a server, and copied, so that it may be changed meanwhile.
-    const copy = this.isServiceAvailable() ? undefined : this.snapshot(request);
-    if (copy !== undefined) await this.waitForService({ timeout, signal });
+    let copy = servers.isAvailable() ? undefined : this.snapshot(request);
+    while (copy !== undefined && !servers.isAvailable())
+      await this.waitForService({ timeout: timeLeft(engine, started, timeout), signal });
+    this.reader.local.checkOpen();
     const progress = new Notifier();
-    let outcome: { response: Response } | { error: unknown } | undefined;
-    let sequenceNumber = 0;
-    const settle = (result: NonNullable<typeof outcome>): void => {
+    let outcome: Answer<Response> | { error: unknown } | undefined;
+    const call = this.open(server, true, (result) => {
       outcome = result;
+      if (ticket !== undefined) window?.leave(ticket, "response" in result);
       progress.notify();
-    };
-    const look = (): { response: Response } | undefined => {
-      if (outcome === undefined) return void this.reader.local.checkOpen();
-      if ("error" in outcome) throw outcome.error;
+    });
+    const look = (): Answer<Response> | undefined => {
+      if (outcome !== undefined && "error" in outcome) throw outcome.error;
       return outcome;
     };
-    const onNumbered = (number: number): void => {
-      if (this.calls.has(progress))
-        this.awaited.set((sequenceNumber = number), (response) => settle({ response }));
+    let isSent = false;
+    const send = (): void => {
+      isSent = true;
+      this.send(copy ?? request, call, signal).catch((error: unknown) => this.end(call, { error }));
     };
-    this.calls.add(progress);
+    const { depth } = servers;
+    const window = depth === Infinity ? undefined : RequestWindow.of(engine, this.name);
+    const ticket: Ticket | undefined = window && { sender: this.sender, depth, isHeld, send };
     try {
-      this.send(copy ?? request, onNumbered, signal).catch((error: unknown) => settle({ error }));
-      const left = Math.max(0, Math.round(timeout - (turns.tick() - started)));
-      return (
-        await progress.until(
-          look,
-          { timeout: left, signal },
-          turns.timer,
-          () => `a response from ${this.name}`,
-        )
-      ).response;
-    } finally {
-      this.calls.delete(progress);
-      this.awaited.delete(sequenceNumber);
+      if (ticket === undefined) send();
+      else window?.enter(ticket);
+      if (!isSent) copy ??= this.snapshot(request);
+      const awaited = (): string =>
+        `a response from ${this.name}${isSent ? "" : ", whose server has had no room for the request"}`;
+      const wait = { timeout: timeLeft(engine, started, timeout), signal };
+      return await progress.until(look, wait, engine.turns.timer, awaited);
+    } catch (error) {
+      this.end(call, { error });
+      throw error;
     }
   }
 
-  /** Sends at once, whether there is a server or not, and returns the number that `takeResponse` will give. */
+  /** Sends at once, whether a server has room or not, and returns the number that `takeResponse` will give. */
   async sendRequest(request: PartialMessage<Request>): Promise<number> {
-    let sequenceNumber = 0;
-    await this.send(request, (number) => {
-      sequenceNumber = number;
-      this.awaited.set(number, (response) => {
-        const count = this.responses.push({ sequenceNumber: number, response });
-        this.guard("onNewResponse", () => this.onNewResponse?.(count));
-      });
+    const call = this.open(undefined, false, (outcome) => {
+      if ("error" in outcome) return;
+      const count = this.responses.push({ sequenceNumber: call.sequenceNumber, response: outcome.response });
+      this.guard("onNewResponse", () => this.onNewResponse?.(count));
     });
-    return sequenceNumber;
+    await this.send(request, call).catch((error: unknown) => {
+      this.end(call, { error });
+      throw error;
+    });
+    return call.sequenceNumber;
   }
 
   takeResponse(): ReceivedResponse<Response> | undefined {
@@ -152,37 +215,82 @@ export class Client<Request, Response> extends NodePart {
   /** @internal */
   protected override shutDown(): Promise<void> {
     const closing = super.shutDown();
-    for (const call of this.calls) call.notify();
+    const error = new DdsError("ALREADY_DELETED", `the client of ${this.name} is closed`);
+    for (const call of this.outstanding) this.end(call, { error });
     return closing;
   }
 
-  private snapshot(request: PartialMessage<Request>): Request {
+  /** @internal */
+  snapshot(request: PartialMessage<Request>): Request {
     const { type } = this.writer.topic;
     return checking(() => type.decode(type.encode(completed(type, request))));
   }
 
+  private open(
+    server: GuidPrefix | undefined,
+    isAwaited: boolean,
+    settle: Outstanding<Response>["settle"],
+  ): Outstanding<Response> {
+    const call = { server, isAwaited, endpoints: this.servers.endpoints(server), sequenceNumber: 0, settle };
+    this.outstanding.add(call);
+    return call;
+  }
+
+  private end(call: Outstanding<Response>, outcome: Answer<Response> | { error: unknown }): void {
+    this.byNumber.delete(call.sequenceNumber);
+    if (this.outstanding.delete(call)) call.settle(outcome);
+  }
+
   private send(
     request: PartialMessage<Request>,
-    onNumbered: (sequenceNumber: number) => void,
+    call: Outstanding<Response>,
     signal?: AbortSignal,
   ): Promise<void> {
-    return this.partialWriter.write(request, {
-      relatedSample: { writer: this.reader.guid, sequenceNumber: -1 },
-      onNumbered,
-      signal,
-    });
+    const onNumbered = (sequenceNumber: number): void => {
+      call.sequenceNumber = sequenceNumber;
+      if (this.outstanding.has(call)) this.byNumber.set(sequenceNumber, call);
+    };
+    const relatedSample = { writer: this.reader.guid, sequenceNumber: -1 };
+    return this.partialWriter.write(request, { relatedSample, onNumbered, signal });
+  }
+
+  private isDelivered(): boolean {
+    const { writer } = this.writer.local.publication;
+    writer.requestAcknowledgments();
+    return writer.acknowledged >= writer.lastSequence;
+  }
+
+  /** Ends the calls whose servers have all gone. A durable request still goes to the next one. */
+  private failStranded(): void {
+    if (this.outstanding.size === 0 || this.writer.local.qos.durability !== "volatile") return;
+    // A reply that came just before its server left has not been looked at yet.
+    this.receiveAll();
+    const answering = this.servers.answering();
+    for (const call of this.outstanding) {
+      if (call.sequenceNumber === 0) call.endpoints = this.servers.endpoints(call.server);
+      if (call.isAwaited && !call.endpoints.some((guid) => answering.has(guid)))
+        this.end(call, { error: serverGone(this.name) });
+    }
+  }
+
+  private receiveAll(): void {
+    for (const sample of this.reader.take()) if (sample.valid) this.receive(sample.data, sample.info);
   }
 
   /** Other middlewares send every reply to every client. Of several servers' replies, the first counts. */
-  private receive(response: Response, { relatedSample }: SampleInfo): void {
+  private receive(response: Response, { relatedSample, publicationHandle }: SampleInfo): void {
     const { guid } = this.reader;
     if (
       relatedSample === undefined ||
       ![guid, shortIdentityOf(guid), this.writer.guid].includes(relatedSample.writer)
     )
       return;
-    const deliver = this.awaited.get(relatedSample.sequenceNumber);
-    this.awaited.delete(relatedSample.sequenceNumber);
-    deliver?.(response);
+    const [call, server] = [this.byNumber.get(relatedSample.sequenceNumber), prefixOf(publicationHandle)];
+    if (call !== undefined && (call.server ?? server) === server) this.end(call, { response, server });
   }
+}
+
+/** @internal */
+export function timeLeft({ turns }: Engine, started: number, timeout: number): number {
+  return Math.max(0, Math.round(timeout - (turns.tick() - started)));
 }
