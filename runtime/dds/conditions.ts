@@ -4,6 +4,7 @@ import type { Entity } from "./entity.js";
 import { STATUS_KINDS, type StatusKind } from "../engine/statuses.js";
 import { DdsError } from "../engine/error.js";
 import { Notifier, type WaitOptions } from "../engine/waiting.js";
+import { checkedWaitOptions } from "./spelling.js";
 
 /** Something that a `WaitSet` can wait for. */
 export abstract class Condition {
@@ -91,6 +92,7 @@ export class WaitSet {
 
   /** Resolves with the conditions that are true, once there are any. Rejects with `ALREADY_DELETED` if the entity of one closes meanwhile, or if all have closed. */
   async wait(options: WaitOptions = {}): Promise<Condition[]> {
+    checkedWaitOptions(options);
     const closed = (): Condition[] =>
       this.getConditions().filter(({ changes }) => changes.closedEntity !== undefined);
     const closedBefore = closed();

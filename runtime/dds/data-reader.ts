@@ -25,6 +25,7 @@ import {
 } from "./endpoint.js";
 import type { DataReaderListener } from "./listeners.js";
 import { QueryCondition, ReadCondition } from "./read-conditions.js";
+import { checkedWaitOptions, checkOptionNames } from "./spelling.js";
 import type { Subscriber } from "./subscriber.js";
 import type { Topic } from "./topic.js";
 
@@ -99,6 +100,7 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
 
   /** Takes each sample as it comes, until the reader is closed. An aborted signal makes the loop throw. */
   samples(options: Pick<WaitOptions, "signal"> = {}): AsyncIterableIterator<Sample<T, Key>> {
+    checkOptionNames(options, ["signal"]);
     const { signal } = options;
     return iterate(this.local, () => this.local.takeNext(), signal);
   }
@@ -117,6 +119,7 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
     view: ViewType<View>,
     options: Pick<WaitOptions, "signal"> = {},
   ): AsyncIterableIterator<ReadLoan<View, Key>> {
+    checkOptionNames(options, ["signal"]);
     const { signal } = options;
     return iterate(this.local, () => this.takeLoan(view), signal);
   }
@@ -154,8 +157,8 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   }
 
   /** Resolves once a reliable reader has all that its matched writers held when they matched. */
-  waitForHistoricalData(options: WaitOptions = {}): Promise<void> {
-    return this.local.waitForHistoricalData(options);
+  async waitForHistoricalData(options: WaitOptions = {}): Promise<void> {
+    await this.local.waitForHistoricalData(checkedWaitOptions(options));
   }
 
   getMatchedPublications(): DiscoveredEndpoint[] {

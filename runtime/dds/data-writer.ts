@@ -19,7 +19,20 @@ import {
 } from "./endpoint.js";
 import type { DataWriterListener } from "./listeners.js";
 import type { Publisher } from "./publisher.js";
+import { checkedWaitOptions, checkOptionNames } from "./spelling.js";
 import type { Topic } from "./topic.js";
+
+const WRITE_OPTIONS = ["timestamp", "signal", "relatedSample"];
+
+/** The rejection for a write with wrong options. A number passes, since `forEach` gives one to a bound method. */
+function refusalOf(options: WriteOptions | undefined): Promise<never> | undefined {
+  try {
+    if (options && typeof options !== "number") checkOptionNames(options, WRITE_OPTIONS);
+    return undefined;
+  } catch (error) {
+    return Promise.reject(error);
+  }
+}
 
 /** Publishes the samples of one topic. Closing it first lets reliable readers catch up, for as long as they make headway. */
 export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, DataWriterListener<T, Key>> {
@@ -40,12 +53,12 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
 
   /** Encodes the sample at once, so it may be changed afterwards. The promise waits only while the history is full. */
   write(sample: Input<T>, options?: WriteOptions): Promise<void> {
-    return this.local.write(sample as T, options);
+    return refusalOf(options) ?? this.local.write(sample as T, options);
   }
 
   /** Writes a copy of a sample that is already encoded, header and all. It must decode as the topic's type. */
   writeSerialized(bytes: Uint8Array, options?: WriteOptions): Promise<void> {
-    return this.local.writeSerialized(bytes, options);
+    return refusalOf(options) ?? this.local.writeSerialized(bytes, options);
   }
 
   /** Lends memory for a sample, to fill through a class of the generated `views.ts` and then commit. */
@@ -55,7 +68,7 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
 
   /** Tells readers that the instance no longer exists. */
   dispose(key: Input<Key> | Input<T>, options?: WriteOptions): Promise<void> {
-    return this.local.dispose(key as Key, options);
+    return refusalOf(options) ?? this.local.dispose(key as Key, options);
   }
 
   /** Returns the instance's handle. Writing registers an instance too. */
@@ -65,7 +78,7 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
 
   /** Tells readers that this writer is done with the instance, and forgets it. */
   unregisterInstance(key: Input<Key> | Input<T>, options?: WriteOptions): Promise<void> {
-    return this.local.unregisterInstance(key as Key, options);
+    return refusalOf(options) ?? this.local.unregisterInstance(key as Key, options);
   }
 
   lookupInstance(key: Input<Key> | Input<T>): number | undefined {
@@ -87,8 +100,8 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   }
 
   /** Resolves once every reliable reader has all that was written, or has gone. */
-  waitForAcknowledgments(options: WaitOptions = {}): Promise<void> {
-    return this.local.waitForAcknowledgments(options);
+  async waitForAcknowledgments(options: WaitOptions = {}): Promise<void> {
+    await this.local.waitForAcknowledgments(checkedWaitOptions(options));
   }
 
   getMatchedSubscriptions(): DiscoveredEndpoint[] {

@@ -4,10 +4,12 @@ import { DdsError } from "../engine/error.js";
 import { hasFixedSize } from "../engine/loans/loan-memory.js";
 import type { LocalEndpoint } from "../engine/local-endpoint.js";
 import type { EffectiveQos, Qos } from "../engine/qos.js";
-import { checkedWait, type WaitOptions } from "../engine/waiting.js";
+import type { WaitOptions } from "../engine/waiting.js";
 import type { Guid } from "../rtps/guid.js";
 import { Entity } from "./entity.js";
+import { checkListenerMethods } from "./listeners.js";
 import type { DomainParticipant } from "./participant.js";
+import { checkedWaitOptions } from "./spelling.js";
 import { checkTopic, type Topic } from "./topic.js";
 
 export interface EntityOptions<Listener> {
@@ -17,6 +19,7 @@ export interface EntityOptions<Listener> {
 
 export function checkEntityOptions(options: EntityOptions<unknown>): void {
   checkSettings(options, { qos: OBJECT, listener: OBJECT }, "options");
+  checkListenerMethods(options.listener);
 }
 
 export interface EndpointOptions<Listener> extends EntityOptions<Listener> {
@@ -43,6 +46,7 @@ export function checkEndpoint<T, Key>(
 ): void {
   checkTopic(topic, participant);
   checkSettings(options, { qos: OBJECT, listener: OBJECT, sharedMemory: SHARED_MEMORY }, "options");
+  checkListenerMethods(options.listener);
   if (options.sharedMemory && !hasFixedSize(topic.type.descriptor)) {
     throw new DdsError(
       "ILLEGAL_OPERATION",
@@ -52,7 +56,7 @@ export function checkEndpoint<T, Key>(
 }
 
 export function checkedCount(options: MatchWaitOptions): number {
-  const { count = 1 } = checkedWait(options);
+  const { count = 1 } = checkedWaitOptions(options, "count");
   if (count !== 0) checkValue(count, LIMIT, "count");
   return count;
 }

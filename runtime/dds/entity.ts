@@ -1,6 +1,7 @@
 import type { LocalEntity } from "../engine/local-entity.js";
-import { checkListener, STATUS_KINDS, type StatusKind } from "../engine/statuses.js";
+import { STATUS_KINDS, type StatusKind } from "../engine/statuses.js";
 import { StatusCondition } from "./conditions.js";
+import { checkListenerMethods } from "./listeners.js";
 
 /** What participants, topics, publishers, subscribers, writers and readers share. */
 export abstract class Entity<Listener extends object> {
@@ -23,7 +24,7 @@ export abstract class Entity<Listener extends object> {
   }
 
   setListener(listener: Listener | undefined): void {
-    if (listener !== undefined) checkListener(listener);
+    checkListenerMethods(listener);
     this.local.listener = listener;
   }
 

@@ -45,3 +45,4 @@ export { Condition } from "./conditions.js";
 export { SHARED_MEMORY } from "./endpoint.js";
 export { Entity } from "./entity.js";
 export { findSimulated } from "./simulated-transport.js";
+export { checkCallbacks, checkedWaitOptions, checkOptionNames } from "./spelling.js";

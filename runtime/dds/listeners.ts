@@ -1,5 +1,6 @@
 import type { DataReader } from "./data-reader.js";
-import type { Statuses } from "../engine/statuses.js";
+import { checkListener, LISTENER_METHODS, type Statuses } from "../engine/statuses.js";
+import { checkCallbacks } from "./spelling.js";
 import type { Subscriber } from "./subscriber.js";
 import type { Topic } from "./topic.js";
 import type { DataWriter } from "./data-writer.js";
@@ -42,3 +43,10 @@ export interface SubscriberListener extends DataReaderListener {
 }
 
 export interface DomainParticipantListener extends TopicListener, PublisherListener, SubscriberListener {}
+
+/** @internal */
+export function checkListenerMethods(listener: unknown): void {
+  if (listener === undefined) return;
+  checkListener(listener as object);
+  checkCallbacks(listener as object, Object.values(LISTENER_METHODS), "listener");
+}

@@ -6,6 +6,7 @@ import { QosSource } from "./qos-source.js";
 import type { Topic } from "./topic.js";
 import type { WaitOptions } from "../engine/waiting.js";
 import { DataWriter } from "./data-writer.js";
+import { checkedWaitOptions } from "./spelling.js";
 
 /** A group of writers, which inherit its policies and can change data together. */
 export class Publisher extends QosSource<PublisherListener> {
@@ -40,6 +41,7 @@ export class Publisher extends QosSource<PublisherListener> {
 
   async waitForAcknowledgments(options: WaitOptions = {}): Promise<void> {
     this.local.checkOpen();
+    checkedWaitOptions(options);
     await Promise.all(this.writers.map((writer) => writer.waitForAcknowledgments(options)));
   }
 

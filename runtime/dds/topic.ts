@@ -3,7 +3,7 @@ import { checkSettings, checkValue, FLAG, NAME, OBJECT, oneOf } from "../engine/
 import { DdsError } from "../engine/error.js";
 import { Filter, type FilterParameter } from "../engine/filter/filter.js";
 import { type Framing, LocalTopic } from "../engine/local-topic.js";
-import type { TopicListener } from "./listeners.js";
+import { checkListenerMethods, type TopicListener } from "./listeners.js";
 import type { DomainParticipant } from "./participant.js";
 import { QosSource } from "./qos-source.js";
 import { checkConsistency, mergeQos, type Qos } from "../engine/qos.js";
@@ -57,6 +57,7 @@ export class Topic<T = unknown, Key = Partial<T>> extends QosSource<TopicListene
       "the type",
     );
     checkSettings(options, RULES, "options");
+    checkListenerMethods(options.listener);
     checkConsistency(mergeQos({}, options.qos));
     super(participant, new LocalTopic(participant.local, name, type, options));
     this.name = name;

@@ -1,5 +1,12 @@
 import type { DiscoveredEndpoint, DomainParticipant, Guid, WaitOptions } from "../dds/index.js";
-import { describeEndpoint, Notifier, type Role } from "../dds/internal.js";
+import {
+  checkedWaitOptions,
+  checkValue,
+  describeEndpoint,
+  FUNCTION,
+  Notifier,
+  type Role,
+} from "../dds/internal.js";
 import { demangleName, demangleType, expandName, mangleName, type NodeName, type Use } from "./names.js";
 import { NodeRecords } from "./node-records.js";
 import { readUserData } from "./user-data.js";
@@ -22,6 +29,9 @@ export interface EndpointInfo {
 }
 
 const ROOT: NodeName = { name: "_", namespace: "/" };
+
+const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
 
 /** What is known of the domain's nodes, topics, services and actions. Names given to it are full ones. */
 export class Graph {
@@ -87,23 +97,53 @@ export class Graph {
 
   /** Calls back when something may have changed. Returns the way to stop. */
   onChange(callback: () => unknown): () => void {
+    checkValue(callback, FUNCTION, "the callback");
     return this.changes.watch(() =>
       this.participant.local.engine.guard("the graph", "the callback", callback),
     );
   }
 
-  /** Resolves once `isDone` is true. It is asked now, and after each change. */
-  async waitFor(isDone: () => boolean, options: WaitOptions = {}): Promise<void> {
-    const look = (): true | undefined => {
-      this.participant.local.checkOpen();
-      return isDone() || undefined;
+  /** Resolves once `isDone` is true. It is asked now, and after each change. It may be async. */
+  async waitFor(isDone: () => boolean | PromiseLike<boolean>, options: WaitOptions = {}): Promise<void> {
+    checkValue(isDone, FUNCTION, "the condition");
+    const { local } = this.participant;
+    const answers = new Notifier();
+    let verdict: (() => true) | undefined;
+    let [isAsking, isStale] = [false, true];
+    const hear = (answer: typeof verdict): void => {
+      [verdict, isAsking] = [answer, false];
+      answers.notify();
     };
-    await this.changes.until(
-      look,
-      options,
-      this.participant.local.engine.turns.timer,
-      () => "the graph to change",
-    );
+    const look = (): true | undefined => {
+      local.checkOpen();
+      if (verdict !== undefined || isAsking || !isStale) return verdict?.();
+      isStale = false;
+      const answer = isDone();
+      if (!isThenable(answer)) return answer ? true : undefined;
+      isAsking = true;
+      Promise.resolve(answer).then(
+        (isTrue) => hear(isTrue ? (): true => true : undefined),
+        (error: unknown) =>
+          hear(() => {
+            throw error;
+          }),
+      );
+      return undefined;
+    };
+    const stop = this.changes.watch(() => {
+      isStale = true;
+      answers.notify();
+    });
+    try {
+      await answers.until(
+        look,
+        checkedWaitOptions(options),
+        local.engine.turns.timer,
+        () => "the graph to change",
+      );
+    } finally {
+      stop();
+    }
   }
 
   private change(): void {

@@ -1,14 +1,6 @@
 import type { TypeSupport } from "../cdr/index.js";
 import { DdsError, type Guid } from "../dds/index.js";
-import {
-  checkCreated,
-  checkSettings,
-  checkValue,
-  DURATION,
-  NAME,
-  OBJECT,
-  SHARED_MEMORY,
-} from "../dds/internal.js";
+import { checkCreated, checkValue, FUNCTION, NAME, oneOf } from "../dds/internal.js";
 import { ActionClient } from "./actions/action-client.js";
 import { ActionServer, type ActionServerOptions, type GoalExecutor } from "./actions/action-server.js";
 import { Context } from "./context.js";
@@ -30,6 +22,7 @@ import { Parameter, NodeParameters } from "./parameters/parameters.js";
 import { publishParameterEvents, serveParameters } from "./parameters/services.js";
 import { ParameterStore } from "./parameters/store.js";
 import type { ParameterType, ParameterValue, ParameterValues, Widened } from "./parameters/values.js";
+import { checkActionServer, checkCallbackOrder, checkPartOptions } from "./part-arguments.js";
 import { Publisher, type ServiceOptions, type TopicOptions } from "./publisher.js";
 import { parseRule, type RemapRule, remapNode, resolveName } from "./remapping.js";
 import { Client } from "./services/client.js";
@@ -42,15 +35,8 @@ import { Timer, type TimerOptions } from "./time/timer.js";
 import { TransformBroadcaster, type TransformBroadcasterOptions } from "./transforms/broadcaster.js";
 import { TransformBuffer, type TransformBufferOptions } from "./transforms/buffer.js";
 import type { InterfaceType } from "./type-hash.js";
+import { warn } from "./warn.js";
 import { closingFor, type Task } from "./workload.js";
-
-const TOPIC_RULES = {
-  qos: [
-    "a profile's name, a depth or an object",
-    (value: unknown): boolean => ["string", "number", "object"].includes(typeof value),
-  ],
-  events: OBJECT,
-} as const;
 
 /** A ROS 2 node. */
 export class Node {
@@ -236,6 +222,7 @@ export class Node {
 
   /** The full name that a name given to this node stands for, after expansion and remapping. */
   resolveName(name: string, kind: "topic" | "service" = "topic"): string {
+    checkValue(kind, oneOf(["topic", "service"]), "the kind");
     return resolveName(name, kind, this, this.rules);
   }
 
@@ -262,6 +249,7 @@ export class Node {
     third?: MessageCallback<T> | TopicOptions,
     fourth?: TopicOptions,
   ): Subscription<T> {
+    if (fourth !== undefined && third !== null) checkCallbackOrder(third, fourth, "the callback");
     const [callback, options = {}] =
       typeof third === "function" ? [third, fourth] : [undefined, third ?? fourth];
     return this.make(
@@ -276,6 +264,7 @@ export class Node {
   /** Calls back with the bytes of each message on a topic, whatever its type and QoS, as a recorder needs. Returns the way to stop. */
   subscribeSerialized(topic: string, callback: (bytes: Uint8Array, publisher: Guid) => unknown): () => void {
     this.checkOpen();
+    checkValue(callback, FUNCTION, "the callback");
     const stop = this.context.participant.subscribeRaw(
       mangleName("topic", this.resolveName(topic)),
       (_topic, _number, bytes, writer) => callback(bytes, writer),
@@ -290,6 +279,7 @@ export class Node {
     handler?: ServiceHandler<Request, NoInfer<Response>>,
     options: ServiceServerOptions = {},
   ): Service<Request, Response> {
+    checkCallbackOrder(handler, options, "the handler");
     const made = this.make(
       type,
       "service",
@@ -306,6 +296,7 @@ export class Node {
     service: string,
     options: ServiceOptions = {},
   ): Client<Request, Response> {
+    checkPartOptions(options, "client");
     return this.make(type, "service", service, options, (name) => new Client(this.home, type, name, options));
   }
 
@@ -315,6 +306,7 @@ export class Node {
     execute: GoalExecutor<Goal, NoInfer<Result>, Feedback>,
     options: ActionServerOptions<Goal> = {},
   ): ActionServer<Goal, Result, Feedback> {
+    checkActionServer(execute, options);
     return this.make(
       type,
       "action",
@@ -327,7 +319,13 @@ export class Node {
   createActionClient<Goal, Result, Feedback>(
     type: ActionType<Goal, Result, Feedback>,
     action: string,
+  ): ActionClient<Goal, Result, Feedback>;
+  createActionClient<Goal, Result, Feedback>(
+    type: ActionType<Goal, Result, Feedback>,
+    action: string,
+    options?: unknown,
   ): ActionClient<Goal, Result, Feedback> {
+    if (options !== undefined) warn("createActionClient takes no options; onFeedback is one of sendGoal's");
     return this.make(type, "action", action, {}, (name) => new ActionClient(this.home, type, name));
   }
 
@@ -373,18 +371,12 @@ export class Node {
     type: unknown,
     kind: "message" | "service" | "action",
     name: string,
-    options: object,
+    options: ServiceOptions,
     construct: (fullName: string) => Part,
   ): Part {
     this.checkOpen();
     checkType(type, kind);
-    checkSettings(
-      options,
-      kind === "message"
-        ? { ...TOPIC_RULES, sharedMemory: SHARED_MEMORY }
-        : { ...TOPIC_RULES, closeTimeout: DURATION },
-      "options",
-    );
+    checkPartOptions(options, kind);
     const { parts } = this.home;
     const { size } = parts;
     try {

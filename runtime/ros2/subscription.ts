@@ -7,7 +7,7 @@ import type {
   SampleInfo,
   WaitOptions,
 } from "../dds/index.js";
-import { iterate } from "../dds/internal.js";
+import { checkOptionNames, checkValue, FUNCTION, iterate } from "../dds/internal.js";
 import { Inbox } from "./inbox.js";
 import { type Home, NodePart } from "./node-part.js";
 import type { TopicOptions } from "./publisher.js";
@@ -64,6 +64,7 @@ export class Subscription<T> extends NodePart {
 
   /** Takes each message as it comes, until the subscription is closed. An aborted signal makes the loop throw. */
   messages(options: Pick<WaitOptions, "signal"> = {}): AsyncIterableIterator<T> {
+    checkOptionNames(options, ["signal"]);
     const { signal } = options;
     return iterate(this.reader.local, () => this.inbox.take()?.data, signal);
   }
@@ -92,6 +93,7 @@ export class Subscription<T> extends NodePart {
 
   /** The callback is told how many messages are waiting, whenever more have come. */
   setOnNewMessage(callback: ((count: number) => unknown) | undefined): void {
+    if (callback) checkValue(callback, FUNCTION, "the callback");
     this.inbox.setOnNew(callback && ((count): void => this.guard("onNewMessage", () => callback(count))));
   }
 

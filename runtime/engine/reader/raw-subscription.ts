@@ -4,6 +4,7 @@ import { ENTITY_KIND, entityOf, type Guid, guidOf, isKeyed } from "../../rtps/gu
 import { type AnnouncedQos, defaultQos } from "../../rtps/qos.js";
 import type { WriterProxy } from "../../rtps/reliability/writer-proxy.js";
 import { followWriter } from "./follow-writer.js";
+import { checkValue, FUNCTION } from "../checks.js";
 import type { Engine } from "../engine.js";
 import type { Discovered, Local } from "../matcher.js";
 
@@ -27,6 +28,7 @@ export class RawSubscription implements Local {
   private isOpen = true;
 
   constructor(engine: Engine, topicName: string, subscriber: RawSubscriber) {
+    checkValue(subscriber, FUNCTION, "the callback");
     this.engine = engine;
     this.topicName = topicName;
     this.subscriber = subscriber;

@@ -1,6 +1,14 @@
 import { randomUUID } from "node:crypto";
 import { type DataReader, DdsError, type WaitOptions } from "../../dds/index.js";
-import { checkedWait, fromHex, type GuidPrefix, Notifier, toHex } from "../../dds/internal.js";
+import {
+  checkedWaitOptions,
+  checkValue,
+  fromHex,
+  FUNCTION,
+  type GuidPrefix,
+  Notifier,
+  toHex,
+} from "../../dds/internal.js";
 import { GoalStatusArray } from "../generated/action_msgs/msg/index.js";
 import {
   CancelGoal,
@@ -106,6 +114,7 @@ export class ActionClient<Goal, Result, Feedback> extends NodePart {
   }
 
   async waitForServer(options: WaitOptions = {}): Promise<void> {
+    checkedWaitOptions(options);
     const look = (): true | undefined => {
       this.status.local.checkOpen();
       return this.isServerAvailable() || undefined;
@@ -123,7 +132,8 @@ export class ActionClient<Goal, Result, Feedback> extends NodePart {
     goal: PartialMessage<Goal>,
     options: SendGoalOptions<Feedback> = {},
   ): Promise<ClientGoal<Result>> {
-    const { onFeedback, timeout = Infinity, signal } = checkedWait(options);
+    const { onFeedback, timeout = Infinity, signal } = checkedWaitOptions(options, "onFeedback");
+    if (onFeedback) checkValue(onFeedback, FUNCTION, "options.onFeedback");
     const { turns } = this.engine;
     const started = turns.tick();
     const id = randomUUID().replaceAll("-", "");
@@ -155,6 +165,7 @@ export class ActionClient<Goal, Result, Feedback> extends NodePart {
         return tracked.state;
       },
       getResult: async (options = {}): Promise<GoalOutcome<Result>> => {
+        checkedWaitOptions(options);
         if (ending === undefined)
           throw new DdsError("PRECONDITION_NOT_MET", `the server of ${this.name} rejected the goal`);
         return this.changes.until(ending, options, turns.timer, () => `the result of a goal of ${this.name}`);
@@ -247,7 +258,7 @@ export class ActionClient<Goal, Result, Feedback> extends NodePart {
     options: WaitOptions = {},
   ): Promise<CancelOutcome> {
     const request = { goal_info: { goal_id, stamp: { sec: 0, nanosec: 0 } } };
-    const { timeout, signal } = checkedWait(options);
+    const { timeout, signal } = checkedWaitOptions(options);
     const { response } = await (server === undefined
       ? this.cancellations.exchange(request, { timeout, signal })
       : this.askAt(server, this.cancellations, request, { timeout, signal }));

@@ -8,9 +8,11 @@ import {
   type WaitOptions,
 } from "../../dds/index.js";
 import {
-  checkedWait,
+  checkedWaitOptions,
   checking,
+  checkValue,
   type Engine,
+  FUNCTION,
   type GuidPrefix,
   Notifier,
   prefixOf,
@@ -120,6 +122,7 @@ export class Client<Request, Response> extends NodePart {
   }
 
   async waitForService(options: WaitOptions = {}): Promise<void> {
+    checkedWaitOptions(options);
     const look = (): true | undefined => {
       this.reader.local.checkOpen();
       return this.isServiceAvailable() || undefined;
@@ -140,7 +143,7 @@ export class Client<Request, Response> extends NodePart {
    * every server that could have answered has gone.
    */
   async call(request: PartialMessage<Request>, options: WaitOptions = {}): Promise<Response> {
-    const { timeout, signal } = checkedWait(options);
+    const { timeout, signal } = checkedWaitOptions(options);
     return (await this.exchange(request, { timeout, signal })).response;
   }
 
@@ -189,7 +192,13 @@ export class Client<Request, Response> extends NodePart {
   }
 
   /** Sends at once, whether a server has room or not, and returns the number that `takeResponse` will give. */
-  async sendRequest(request: PartialMessage<Request>): Promise<number> {
+  sendRequest(request: PartialMessage<Request>): Promise<number>;
+  async sendRequest(request: PartialMessage<Request>, callback?: unknown): Promise<number> {
+    if (typeof callback === "function")
+      throw new DdsError(
+        "BAD_PARAMETER",
+        "sendRequest takes no callback: await call(), or use takeResponse()",
+      );
     const call = this.open(undefined, false, (outcome) => {
       if ("error" in outcome) return;
       const count = this.responses.push({ sequenceNumber: call.sequenceNumber, response: outcome.response });
@@ -208,6 +217,7 @@ export class Client<Request, Response> extends NodePart {
 
   /** The callback is told how many responses to `sendRequest` are waiting, whenever another has come. */
   setOnNewResponse(callback: ((count: number) => unknown) | undefined): void {
+    if (callback) checkValue(callback, FUNCTION, "the callback");
     this.onNewResponse = callback;
     if (this.responses.length > 0) this.guard("onNewResponse", () => callback?.(this.responses.length));
   }

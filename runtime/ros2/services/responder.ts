@@ -91,6 +91,6 @@ export class Responder<Request, Response> {
       await changes.until(isReady, { timeout: LONGEST_MATCH_MS }, engine.turns.timer).catch(() => {});
       stop();
     }
-    if (!writer.isClosed) await writer.write(response, { relatedSample });
+    if (!writer.isClosed) await writer.local.write(response, { relatedSample });
   }
 }

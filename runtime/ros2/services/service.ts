@@ -1,4 +1,5 @@
 import type { Condition } from "../../dds/index.js";
+import { checkValue, FUNCTION } from "../../dds/internal.js";
 import type { ServiceType } from "../interface-types.js";
 import { type Home, NodePart } from "../node-part.js";
 import type { ServiceOptions } from "../publisher.js";
@@ -57,6 +58,7 @@ export class Service<Request, Response> extends NodePart {
 
   /** The callback is told how many requests are waiting, whenever more have come. */
   setOnNewRequest(callback: ((count: number) => unknown) | undefined): void {
+    if (callback) checkValue(callback, FUNCTION, "the callback");
     this.responder.inbox.setOnNew(
       callback && ((count): void => this.guard("onNewRequest", () => callback(count))),
     );
