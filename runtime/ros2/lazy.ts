@@ -14,14 +14,15 @@ export class Lazy<Body extends { close(): Promise<void> }> {
   body: Body | undefined = undefined;
   private readonly owner: string;
   private readonly loaded: Promise<Body>;
+  /** Why there will be no body. Each call reports it. */
+  private failure: unknown = undefined;
   private queued = 0;
   private isClosed = false;
 
   constructor(engine: Engine, owner: string, body: Promise<Body>) {
     this.owner = owner;
     this.loaded = loading(engine, body).then((made) => (this.body = made));
-    // Each call reports it.
-    this.loaded.catch(() => {});
+    this.loaded.catch((error: unknown) => (this.failure = error));
   }
 
   /** Whether a call would run at once. */
@@ -45,6 +46,7 @@ export class Lazy<Body extends { close(): Promise<void> }> {
 
   checkOpen(): void {
     if (this.isClosed) throw new DdsError("ALREADY_DELETED", `${this.owner} is closed`);
+    if (this.failure !== undefined) throw this.failure;
   }
 
   /** After the calls that were made before. */

@@ -8,7 +8,7 @@ import { Clock } from "../../dist/runtime/ros2/time/node-clock.js";
 import { FrameTree } from "../../dist/runtime/ros2/transforms/frame-tree.js";
 import { succeeded, typeCheck } from "../support/compile.js";
 import { codeOf, range } from "../support/dds.js";
-import { nodeOn } from "../support/ros.js";
+import { nodeOn, Text } from "../support/ros.js";
 import { Simulation } from "../support/simulation.js";
 import { differencesIn } from "./tf2-answers.js";
 
@@ -303,6 +303,14 @@ describe("a buffer", () => {
     for (const n of range(100)) insert("map", `object${n}`, 1);
     expect([...tree.histories.keys()]).toEqual(["lidar", ...range(9, 91).map((n) => `object${n}`)]);
     expect(full.size).toBe(2);
+  });
+
+  test("that cannot subscribe says why, and does not pass for empty", async () => {
+    const node = await nodeOn(new Simulation(), "listener");
+    node.createPublisher(Text, "/tf");
+    const buffer = node.createTransformBuffer();
+    await expect(buffer.lookup("a", "b")).rejects.toThrow("/tf already has the type");
+    expect(() => buffer.canTransform("a", "b")).toThrow("/tf already has the type");
   });
 
   test("takes no time of a test network to load", async () => {
