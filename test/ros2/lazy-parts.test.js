@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import { fileURLToPath } from "node:url";
+import { build } from "vite";
 import { expect, test } from "vitest";
 import { project, start } from "../support/command.js";
 
@@ -40,4 +41,28 @@ test.each([
   const urls = read("loaded.txt").trim().split("\n");
   const code = urls.map((url) => fs.readFileSync(fileURLToPath(url), "utf8")).join("");
   expect(MARKS.filter((mark) => code.includes(mark))).toEqual(expected);
+});
+
+test("both work in a bundle of one file", async () => {
+  const { folder: cwd, remove } = project({
+    "main.js": `import { createTestNetwork } from "idl2ts/dds/testing";
+      import { Node } from "idl2ts/ros2";
+      const network = createTestNetwork();
+      const node = await Node.create("packed", { transports: [network.transport] });
+      const lifecycle = await network.advanceUntil(node.createLifecycle(), { timeout: 1 });
+      await lifecycle.configure();
+      node.createStaticTransformBroadcaster().send({ header: { frame_id: "a" }, child_frame_id: "b" });
+      const found = await network.advanceUntil(node.createTransformBuffer().lookup("a", "b", { timeout: 5 }));
+      console.log(lifecycle.state, found.transform.rotation.w);`,
+  });
+  await build({
+    root: cwd,
+    configFile: false,
+    logLevel: "silent",
+    ssr: { noExternal: true },
+    build: { ssr: "main.js", rolldownOptions: { output: { codeSplitting: false } } },
+  });
+  remove("node_modules");
+  const { exited, output } = start(process.execPath, ["dist/main.js"], { cwd });
+  expect([await exited, output()]).toEqual([0, "inactive 1\n"]);
 });

@@ -1,7 +1,9 @@
+import { compile } from "idl2ts";
 import { describe, expect, test } from "vitest";
 import { TransitionEvent } from "../../dist/runtime/ros2/generated/lifecycle_msgs/msg/index.js";
 import * as srv from "../../dist/runtime/ros2/generated/lifecycle_msgs/srv/index.js";
 import { codeOf, range } from "../support/dds.js";
+import { loadGenerated } from "../support/load.js";
 import { nodeOn, Text } from "../support/ros.js";
 import { Simulation } from "../support/simulation.js";
 
@@ -180,6 +182,25 @@ test("publishers and timers are silent unless the node is active", async () => {
     [1400, 1800],
   ]);
   expect(() => lifecycle.createPublisher(Text, "news", { depth: 1 })).toThrow("depth is unknown");
+});
+
+test("a loan is sent if the node is active when it is committed", async () => {
+  const { files } = await compile({ files: { "demo/msg/Count.msg": "int32 n" }, views: true, format: false });
+  const both = 'export * from "./demo/msg/index.js"; export * from "./demo/msg/views.js";';
+  const { Count, CountView } = loadGenerated(new Map([...files, ["both.ts", both]]), "both.js");
+  const { net, manager, lifecycle } = await managed();
+  const publisher = lifecycle.createPublisher(Count, "count");
+  const heard = [];
+  manager.createSubscription(Count, "count", ({ n }) => heard.push(n));
+  await net.finish(publisher.waitForSubscriptions());
+  for (const [n, step] of ["configure", "activate", "deactivate"].entries()) {
+    const loan = publisher.loan(CountView);
+    loan.view.n = n;
+    await lifecycle[step]();
+    await loan.commit();
+  }
+  await net.run(100);
+  expect(heard).toEqual([1]);
 });
 
 test.each(["awaits", "starts"])("a node whose onShutdown %s its closing still answers", async (how) => {
