@@ -10,6 +10,8 @@ async function peerWith(net, gidSize, userData = "") {
     @final struct Entry { string space; string name; sequence<Gid> readers; sequence<Gid> writers; };
     @final struct Info { Gid gid; sequence<Entry> nodes; };`);
   const participant = await net.participant();
+  // Peers of different layouts misread each other, which would be warnings.
+  participant.subscribeToEvents();
   const topic = participant.createTopic("ros_discovery_info", Info, {
     typeName: "rmw_dds_common::msg::dds_::ParticipantEntitiesInfo_",
     typeInformation: false,
