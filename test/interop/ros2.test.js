@@ -46,10 +46,13 @@ describe.each(Object.entries(PEERS))("%s", (_, program) => {
     const [node, peer] = await meet(program);
     node.createPublisher(Text, "a");
     node.createService(AddTwoInts, "b", () => {});
-    await peer.says("node /demo ours 1 2");
+    // Seven services, /rosout and /parameter_events are every node's.
+    await peer.says("node /demo ours 8 11");
     const { graph } = node;
     await graph.waitFor(
-      () => graph.getPublishers("/theirs")[0]?.node?.name === "peer" && graph.getServices().length === 2,
+      () =>
+        graph.getPublishers("/theirs")[0]?.node?.name === "peer" &&
+        graph.getServices().filter(({ name }) => !name.startsWith("/demo/ours/")).length === 2,
       WAIT,
     );
     await peer.quit();
