@@ -8,6 +8,8 @@ export const CLOSE_TIMEOUT_MS = 5000;
 const LAST_WORD_MS = 1000;
 const LOOK_INTERVAL_MS = 10;
 const MOST_FRAMES = 200;
+/** Requests that the program never answers must not fill its memory. Past this, closing forgets the older half. */
+const MOST_TASKS = 100_000;
 
 let lastTask = 0;
 
@@ -30,7 +32,8 @@ export class Workload {
 
   begin(): Task {
     const task = new Task();
-    this.tasks.add(task);
+    if (this.tasks.add(task).size > MOST_TASKS)
+      for (const old of [...this.tasks].slice(0, MOST_TASKS / 2)) this.tasks.delete(old);
     return task;
   }
 
