@@ -49,10 +49,11 @@ export interface ExchangeOptions extends WaitOptions {
 /** A request that has no response yet. */
 interface Outstanding<Response> {
   readonly server: GuidPrefix | undefined;
-  /** Those of the servers that it went to, or that it waits to go to. */
-  endpoints: readonly Guid[];
-  /** False for `sendRequest`, which has nobody to tell of a failure, and may go to a server that is only half found. */
-  readonly isAwaited: boolean;
+  /**
+   * Those of the servers that it went to, or that it waits to go to. Undefined for `sendRequest`, which has nobody to
+   * tell of a failure, and may go to a server that is only half found.
+   */
+  endpoints: readonly Guid[] | undefined;
   /** 0 until it is sent. */
   sequenceNumber: number;
   readonly settle: (outcome: Answer<Response> | { error: unknown }) => void;
@@ -78,6 +79,7 @@ export class Client<Request, Response> extends NodePart {
   private readonly byNumber = new Map<number, Outstanding<Response>>();
   private readonly sender: Ticket["sender"] = { isDelivered: () => this.isDelivered() };
   private readonly responses: ReceivedResponse<Response>[] = [];
+  private readonly stopWatching: () => void;
   private onNewResponse: ((count: number) => unknown) | undefined = undefined;
 
   /** @internal */
@@ -107,6 +109,7 @@ export class Client<Request, Response> extends NodePart {
     });
     this.partialWriter = new PartialWriter(this.writer);
     this.servers = new Servers(this.writer, this.reader);
+    this.stopWatching = this.engine.discovery.watch(() => this.servers.forgetSurvey());
     for (const { changes } of [this.reader.local, this.writer.local]) {
       changes.watch(() => {
         this.changes.closedEntity ??= changes.closedEntity;
@@ -153,18 +156,23 @@ export class Client<Request, Response> extends NodePart {
     const { engine, servers } = this;
     const started = engine.turns.tick();
     signal?.throwIfAborted();
+    let survey = servers.survey();
     // Checked now, so that a wrong request does not wait for a server, and copied, so that it may be changed meanwhile.
-    let copy = servers.isAvailable() ? undefined : this.snapshot(request);
-    while (copy !== undefined && !servers.isAvailable())
+    let copy = survey === undefined ? this.snapshot(request) : undefined;
+    for (; survey === undefined; survey = servers.survey())
       await this.waitForService({ timeout: timeLeft(engine, started, timeout), signal });
     this.reader.local.checkOpen();
     const progress = new Notifier();
     let outcome: Answer<Response> | { error: unknown } | undefined;
-    const call = this.open(server, true, (result) => {
-      outcome = result;
-      if (ticket !== undefined) window?.leave(ticket, "response" in result);
-      progress.notify();
-    });
+    const call = this.open(
+      server,
+      server === undefined ? survey.endpoints : servers.endpoints(server),
+      (result) => {
+        outcome = result;
+        if (ticket !== undefined) window?.leave(ticket, "response" in result);
+        progress.notify();
+      },
+    );
     const look = (): Answer<Response> | undefined => {
       if (outcome !== undefined && "error" in outcome) throw outcome.error;
       return outcome;
@@ -174,7 +182,7 @@ export class Client<Request, Response> extends NodePart {
       isSent = true;
       this.send(copy ?? request, call, signal).catch((error: unknown) => this.end(call, { error }));
     };
-    const { depth } = servers;
+    const { depth } = survey;
     const window = depth === Infinity ? undefined : RequestWindow.of(engine, this.name);
     const ticket: Ticket | undefined = window && { sender: this.sender, depth, isHeld, send };
     try {
@@ -199,7 +207,7 @@ export class Client<Request, Response> extends NodePart {
         "BAD_PARAMETER",
         "sendRequest takes no callback: await call(), or use takeResponse()",
       );
-    const call = this.open(undefined, false, (outcome) => {
+    const call = this.open(undefined, undefined, (outcome) => {
       if ("error" in outcome) return;
       const count = this.responses.push({ sequenceNumber: call.sequenceNumber, response: outcome.response });
       this.guard("onNewResponse", () => this.onNewResponse?.(count));
@@ -225,6 +233,7 @@ export class Client<Request, Response> extends NodePart {
   /** @internal */
   protected override shutDown(): Promise<void> {
     const closing = super.shutDown();
+    this.stopWatching();
     const error = new DdsError("ALREADY_DELETED", `the client of ${this.name} is closed`);
     for (const call of this.outstanding) this.end(call, { error });
     return closing;
@@ -238,10 +247,10 @@ export class Client<Request, Response> extends NodePart {
 
   private open(
     server: GuidPrefix | undefined,
-    isAwaited: boolean,
+    endpoints: readonly Guid[] | undefined,
     settle: Outstanding<Response>["settle"],
   ): Outstanding<Response> {
-    const call = { server, isAwaited, endpoints: this.servers.endpoints(server), sequenceNumber: 0, settle };
+    const call = { server, endpoints, sequenceNumber: 0, settle };
     this.outstanding.add(call);
     return call;
   }
@@ -277,8 +286,9 @@ export class Client<Request, Response> extends NodePart {
     this.receiveAll();
     const answering = this.servers.answering();
     for (const call of this.outstanding) {
+      if (call.endpoints === undefined) continue;
       if (call.sequenceNumber === 0) call.endpoints = this.servers.endpoints(call.server);
-      if (call.isAwaited && !call.endpoints.some((guid) => answering.has(guid)))
+      if (!call.endpoints.some((guid) => answering.has(guid)))
         this.end(call, { error: serverGone(this.name) });
     }
   }

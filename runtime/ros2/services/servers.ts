@@ -12,10 +12,18 @@ const serverOf = (endpoint: EndpointData): string =>
 const isAt = (guid: Guid, participant: GuidPrefix | undefined): boolean =>
   participant === undefined || prefixOf(guid) === participant;
 
+/** What a call needs to know of the servers. */
+interface Survey {
+  readonly endpoints: readonly Guid[];
+  /** How many requests can wait without one being dropped, here or at any server. */
+  readonly depth: number;
+}
+
 /** What a client knows of its servers: of all, or of those in one participant. */
 export class Servers<Request, Response> {
   private readonly requests: DataWriter<Request>["local"];
   private readonly replies: DataReader<Response>["local"];
+  private known: Survey | undefined = undefined;
 
   constructor(writer: DataWriter<Request>, reader: DataReader<Response>) {
     this.requests = writer.local;
@@ -28,6 +36,16 @@ export class Servers<Request, Response> {
     return this.replies
       .mutualMatches()
       .some((endpoint) => isAt(endpoint.guid, participant) && listening.has(serverOf(endpoint)));
+  }
+
+  /** Undefined while none is available. It is worked out once for all the calls until discovery has news. */
+  survey(): Survey | undefined {
+    if (this.known !== undefined || !this.isAvailable()) return this.known;
+    return (this.known = { endpoints: this.endpoints(), depth: this.leastDepth() });
+  }
+
+  forgetSurvey(): void {
+    this.known = undefined;
   }
 
   /** Their endpoints at present. A server that comes later does not get the requests that are sent now. */
@@ -45,8 +63,7 @@ export class Servers<Request, Response> {
     return new Set([...writers.map(({ guid }) => guid), ...readers.map(({ data }) => data.guid)]);
   }
 
-  /** How many requests can wait without one being dropped, here or at any server. */
-  get depth(): number {
+  private leastDepth(): number {
     const { history } = this.requests.qos;
     let least = history === "all" ? Infinity : history;
     for (const { peer, data } of this.requests.matched()) {
