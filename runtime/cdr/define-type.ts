@@ -3,7 +3,7 @@ import { type Description, gatherDescriptor, type TypeDescriptor } from "./descr
 import { Encoder, type Format, type Write } from "./encode.js";
 import { misfit, rooted } from "./error.js";
 import { hashKey, type KeyHasher } from "./key-hash.js";
-import type { Init, Input, Json, NoKey, TypeSupport } from "./type-support.js";
+import type { Init, KeyInput, Json, NoKey, TypeSupport } from "./type-support.js";
 
 /** The generated functions of one struct or union. */
 export interface Codec<T> extends Format {
@@ -60,7 +60,7 @@ export function defineKeyedType<T, Key>(codec: Codec<T>, keyCodec: KeyCodec<T, K
   }
 
   // The generated functions only read a value, so an `Input` serves them as a `T`.
-  const key = (value: Input<T> | Input<Key>): Key => guarded(keyCodec.extract, value as T);
+  const key = (value: KeyInput<T, Key>): Key => guarded(keyCodec.extract, value as T);
 
   const support: Omit<TypeSupport<T, Key>, "descriptor"> = {
     internals: {

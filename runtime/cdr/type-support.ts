@@ -56,6 +56,9 @@ export type Init<T> = T extends string | number | bigint | boolean | undefined
 /** A whole `T` that is only read, so that its arrays and maps may be read-only. */
 export type Input<T> = T | WithReadonlyCollections<T>;
 
+/** A value or its key. As an alias, it lets TypeScript infer both from a type that extends `TypeSupport`. */
+export type KeyInput<T, Key> = Input<T> | Input<Key>;
+
 type WithReadonlyCollections<T> = T extends string | number | bigint | boolean | undefined | ArrayBufferView
   ? T
   : T extends readonly (infer Element)[]
@@ -101,11 +104,11 @@ export interface TypeSupport<T, Key = NoKey> {
   decode(bytes: Uint8Array | ArrayBuffer, options?: DecodeOptions): T;
 
   /** The key members alone. */
-  key(value: Input<T> | Input<Key>): Key;
+  key(value: KeyInput<T, Key>): Key;
   /** The 16 bytes that identify an instance (XTypes 1.3, section 7.6.8). All zero for a type without a key. */
-  keyHash(value: Input<T> | Input<Key>): Bytes;
+  keyHash(value: KeyInput<T, Key>): Bytes;
   /** The serialized key, as sent when an instance is disposed or unregistered. */
-  encodeKey(key: Input<T> | Input<Key>, options?: EncodeOptions): Bytes;
+  encodeKey(key: KeyInput<T, Key>, options?: EncodeOptions): Bytes;
   decodeKey(bytes: Uint8Array | ArrayBuffer, options?: DecodeOptions): Key;
 
   /** A form that `JSON.stringify` keeps whole: 64-bit integers, NaN and maps included. */

@@ -1,4 +1,5 @@
-import type { Input, ViewType } from "../cdr/index.js";
+import type { ViewType } from "../cdr/index.js";
+import type { KeyInput } from "../cdr/type-support.js";
 import type { DiscoveredEndpoint } from "../engine/discovered.js";
 import { DdsError } from "../engine/error.js";
 import { Filter, type FilterParameter } from "../engine/filter/filter.js";
@@ -73,13 +74,13 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   }
 
   /** The instance is given by its handle or its key. */
-  takeInstance(instance: number | Input<Key> | Input<T>, options?: ReadOptions): Sample<T, Key>[] {
+  takeInstance(instance: number | KeyInput<T, Key>, options?: ReadOptions): Sample<T, Key>[] {
     return this.local.taking(
       this.local.selectOf(instance as number | Key, this.selectionOf(options), mostOf(options)),
     );
   }
 
-  readInstance(instance: number | Input<Key> | Input<T>, options?: ReadOptions): Sample<T, Key>[] {
+  readInstance(instance: number | KeyInput<T, Key>, options?: ReadOptions): Sample<T, Key>[] {
     return this.local.reading(
       this.local.selectOf(instance as number | Key, this.selectionOf(options), mostOf(options)),
     );
@@ -124,7 +125,7 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
     return iterate(this.local, () => this.takeLoan(view), signal);
   }
 
-  lookupInstance(key: Input<Key> | Input<T>): number | undefined {
+  lookupInstance(key: KeyInput<T, Key>): number | undefined {
     return this.local.lookupInstance(key as Key);
   }
 

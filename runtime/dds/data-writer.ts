@@ -1,4 +1,5 @@
 import type { Input, ViewType } from "../cdr/index.js";
+import type { KeyInput } from "../cdr/type-support.js";
 import type { DiscoveredEndpoint } from "../engine/discovered.js";
 import type { WriteLoan } from "../engine/loans/loans.js";
 import type {
@@ -67,21 +68,21 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
   }
 
   /** Tells readers that the instance no longer exists. */
-  dispose(key: Input<Key> | Input<T>, options?: WriteOptions): Promise<void> {
+  dispose(key: KeyInput<T, Key>, options?: WriteOptions): Promise<void> {
     return refusalOf(options) ?? this.local.dispose(key as Key, options);
   }
 
   /** Returns the instance's handle. Writing registers an instance too. */
-  registerInstance(key: Input<Key> | Input<T>): number {
+  registerInstance(key: KeyInput<T, Key>): number {
     return this.local.registerInstance(key as Key);
   }
 
   /** Tells readers that this writer is done with the instance, and forgets it. */
-  unregisterInstance(key: Input<Key> | Input<T>, options?: WriteOptions): Promise<void> {
+  unregisterInstance(key: KeyInput<T, Key>, options?: WriteOptions): Promise<void> {
     return refusalOf(options) ?? this.local.unregisterInstance(key as Key, options);
   }
 
-  lookupInstance(key: Input<Key> | Input<T>): number | undefined {
+  lookupInstance(key: KeyInput<T, Key>): number | undefined {
     return this.local.lookupInstance(key as Key);
   }
 

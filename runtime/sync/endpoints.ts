@@ -1,5 +1,6 @@
 import { types } from "node:util";
 import { type Input, CdrError, type EncodeOptions, type ViewType } from "../cdr/index.js";
+import type { KeyInput } from "../cdr/type-support.js";
 import type { WriteLoan } from "../dds/index.js";
 import {
   checking,
@@ -36,7 +37,7 @@ abstract class Endpoint<T, Key, Listener extends object> extends Entity<Listener
   declare readonly topic: Topic<T, Key>;
   declare readonly canLoan: boolean;
 
-  lookupInstance(key: Input<Key> | Input<T>): number | undefined {
+  lookupInstance(key: KeyInput<T, Key>): number | undefined {
     return call(this, "lookupInstance", this.sent(key)) as number | undefined;
   }
 
@@ -46,7 +47,7 @@ abstract class Endpoint<T, Key, Listener extends object> extends Entity<Listener
   }
 
   /** @internal */
-  protected sent(key: Input<Key> | Input<T>): SentKey {
+  protected sent(key: KeyInput<T, Key>): SentKey {
     return { $: "key", bytes: checking(() => this.topic.type.encodeKey(key)) };
   }
 
@@ -90,15 +91,15 @@ export class DataWriter<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
     );
   }
 
-  dispose(key: Input<Key> | Input<T>, options?: dds.WriteOptions): void {
+  dispose(key: KeyInput<T, Key>, options?: dds.WriteOptions): void {
     call(this, "dispose", this.sent(key), options);
   }
 
-  registerInstance(key: Input<Key> | Input<T>): number {
+  registerInstance(key: KeyInput<T, Key>): number {
     return call(this, "registerInstance", this.sent(key)) as number;
   }
 
-  unregisterInstance(key: Input<Key> | Input<T>, options?: dds.WriteOptions): void {
+  unregisterInstance(key: KeyInput<T, Key>, options?: dds.WriteOptions): void {
     call(this, "unregisterInstance", this.sent(key), options);
   }
 
@@ -148,11 +149,11 @@ export class DataReader<T = unknown, Key = Partial<T>> extends Endpoint<T, Key, 
     return this.fetch("takeSerialized", options) as dds.Sample<Uint8Array, Key>[];
   }
 
-  takeInstance(instance: number | Input<Key> | Input<T>, options?: ReadOptions): dds.Sample<T, Key>[] {
+  takeInstance(instance: number | KeyInput<T, Key>, options?: ReadOptions): dds.Sample<T, Key>[] {
     return this.fetch("takeInstance", typeof instance === "number" ? instance : this.sent(instance), options);
   }
 
-  readInstance(instance: number | Input<Key> | Input<T>, options?: ReadOptions): dds.Sample<T, Key>[] {
+  readInstance(instance: number | KeyInput<T, Key>, options?: ReadOptions): dds.Sample<T, Key>[] {
     return this.fetch("readInstance", typeof instance === "number" ? instance : this.sent(instance), options);
   }
 

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { generate, tryCompile, typeCheck } from "../support/compile.js";
 
 const ROS = {
-  "p/msg/Marker.msg": "int32 ARROW=0\nint32 CUBE=1\nstring NAME='x'\nint32 type",
+  "p/msg/Marker.msg": "int32 ARROW=0\nint32 CUBE=1\nstring NAME='x'\nstring[] tags",
   "p/msg/Object.msg": "int32 ONE=1",
   "p/srv/Go.srv": "uint8 FAST=2\nuint8 pace\n---\nint64 DONE=3\nint64 state",
 };
@@ -37,11 +37,13 @@ test("constants and names have exact types", async () => {
     "a.idl": "enum Color { RED, GREEN }; const Color GO = GREEN;",
   });
   const program = `
-    import { enumName } from "idl2ts/cdr";
+    import { enumName, type TypeSupport } from "idl2ts/cdr";
     import { Color, GO, p } from "./index.js";
     declare const color: Color, anything: number;
     export const exact: [1, 2, 1] = [p.msg.Marker.CUBE, p.srv.Go.Request.FAST, GO];
     export const known: "RED" | "GREEN" = enumName(Color, color);
+    declare const valueOf: <T>(type: TypeSupport<T>) => T;
+    valueOf(p.msg.Marker).tags.push("a message with constants is inferred as itself");
     // @ts-expect-error
     export const unknown: string = enumName(Color, anything);`;
   expect(() => typeCheck(new Map([...files, ["main.ts", program]]))).not.toThrow();
