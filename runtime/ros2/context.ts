@@ -6,6 +6,7 @@ import { Graph } from "./graph.js";
 import type { NodeOverride } from "./parameters/overrides.js";
 import { HANDLES_SIGNALS_BY_DEFAULT, leaveOnSignals } from "./signals.js";
 import { writeUserData } from "./user-data.js";
+import { closingFor, type Task } from "./workload.js";
 import { warnOnce } from "./warn.js";
 
 /** What is left out comes from ROS's environment variables. */
@@ -29,7 +30,7 @@ export class Context {
   /** @internal */
   readonly overrides: readonly NodeOverride[];
   /** @internal */
-  readonly nodes = new Set<{ close(): Promise<void> }>();
+  readonly nodes = new Set<{ closeFully(): Promise<void>; readonly tasks: Task[] }>();
 
   static async create(options: ContextOptions = {}): Promise<Context> {
     const {
@@ -73,9 +74,11 @@ export class Context {
   }
 
   /** Closes its nodes too. */
-  async close(): Promise<void> {
-    await Promise.all([...this.nodes].map((node) => node.close()));
-    await this.participant.close();
+  close(): Promise<void> {
+    const tasks = (): Task[] => [...this.nodes].flatMap((node) => node.tasks);
+    const nodes = Promise.all([...this.nodes].map((node) => node.closeFully()));
+    const closing = nodes.then(() => this.participant.close());
+    return closingFor(closing, tasks, this.participant.local.engine.turns.clock);
   }
 
   [Symbol.asyncDispose](): Promise<void> {

@@ -20,6 +20,7 @@ async function twoNodes(settings = { loss: 0.1, delay: [5, 10] }) {
 const CLOSERS = {
   "the server": (part) => part.close(),
   "the node": (_, node) => node.close(),
+  "the context": (_, node) => node.context.close(),
 };
 
 describe.each(Object.entries(CLOSERS))("closing %s", (_, close) => {
