@@ -17,12 +17,13 @@ import { Entity } from "./entity.js";
 import { DdsError } from "../engine/error.js";
 import { EventSubscription } from "../engine/events.js";
 import type { FilterParameter } from "../engine/filter/filter.js";
-import type {
-  DataReaderListener,
-  DataWriterListener,
-  DomainParticipantListener,
-  PublisherListener,
-  SubscriberListener,
+import {
+  checkListenerMethods,
+  type DataReaderListener,
+  type DataWriterListener,
+  type DomainParticipantListener,
+  type PublisherListener,
+  type SubscriberListener,
 } from "./listeners.js";
 import {
   PARTICIPANT_QOS,
@@ -33,6 +34,7 @@ import {
 import { Publisher } from "./publisher.js";
 import type { DataReader } from "./data-reader.js";
 import { findSimulated } from "./simulated-transport.js";
+import { checkOptionNames } from "./spelling.js";
 import { Subscriber } from "./subscriber.js";
 import { checkTopic, ContentFilteredTopic, Topic, type TopicOptions } from "./topic.js";
 import type { DataWriter } from "./data-writer.js";
@@ -48,6 +50,7 @@ export class DomainParticipant extends Entity<DomainParticipantListener> {
   private readonly topics = new Map<string, Topic>();
 
   static async create(options: ParticipantOptions = {}): Promise<DomainParticipant> {
+    checkListenerMethods(options?.listener);
     const participant = new DomainParticipant(await startEngine(options), options);
     findSimulated(options.transports)?.adopt(participant);
     return participant;
@@ -159,6 +162,7 @@ export class DomainParticipant extends Entity<DomainParticipantListener> {
 
   /** The events from now on. The queue holds 1,000 unless `capacity` says otherwise. */
   subscribeToEvents(options: { readonly capacity?: number | undefined } = {}): EventSubscription {
+    checkOptionNames(options, ["capacity"]);
     const { capacity = 1000 } = options;
     this.local.checkOpen();
     checkValue(capacity, LIMIT, "capacity");

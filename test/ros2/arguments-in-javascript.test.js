@@ -152,3 +152,11 @@ test("a promise from waitFor's condition is awaited, and a change meanwhile is n
   node.createPublisher(Text, "/late");
   await net.finish(waiting);
 });
+
+test("a participant and a parameter client refuse misspelt names too", async () => {
+  const net = new Simulation();
+  const node = await nodeOn(net, "careless");
+  await expect(net.participant({ listener: { dataAvailable() {} } })).rejects.toThrow("onDataAvailable");
+  expect(() => node.context.participant.subscribeToEvents({ capacty: 1 })).toThrow("capacity");
+  await expect(node.createParameterClient("/a").get("b", { timeoutMs: 1 })).rejects.toThrow("timeoutMs");
+});

@@ -1,5 +1,5 @@
 import { DdsError, type WaitOptions } from "../../dds/index.js";
-import { checkedWait, checkValue, FUNCTION, NAME, OBJECT } from "../../dds/internal.js";
+import { checkedWaitOptions, checkValue, FUNCTION, NAME, OBJECT } from "../../dds/internal.js";
 import { ParameterEvent } from "../generated/rcl_interfaces/msg/index.js";
 import {
   DescribeParameters,
@@ -136,7 +136,7 @@ export class ParameterClient extends NodePart {
 
   /** One timeout covers all the calls that a method makes. */
   private countDown(options: WaitOptions): () => WaitOptions {
-    const { timeout = Infinity, signal } = checkedWait(options);
+    const { timeout = Infinity, signal } = checkedWaitOptions(options);
     const deadline = this.engine.turns.tick() + timeout;
     return () => ({ timeout: Math.max(0, Math.round(deadline - this.engine.turns.tick())), signal });
   }
