@@ -4,7 +4,6 @@ import { checkCreated, checkValue, FUNCTION, NAME, oneOf } from "../dds/internal
 import { ActionClient } from "./actions/action-client.js";
 import { ActionServer, type ActionServerOptions, type GoalExecutor } from "./actions/action-server.js";
 import { Context } from "./context.js";
-import { Log } from "./generated/rcl_interfaces/msg/index.js";
 import type { Graph } from "./graph.js";
 import { type ActionType, checkType, type ServiceType } from "./interface-types.js";
 import { loading } from "./lazy.js";
@@ -15,11 +14,11 @@ import { nodeLogger } from "./logging/node-logger.js";
 import { expandName, fullNameOf, mangleName } from "./names.js";
 import { type NodeOptions, type NodeSettings, splitOptions } from "./node-options.js";
 import { type Home, tasksOf } from "./node-part.js";
+import { startNode } from "./node-start.js";
 import { ParameterClient } from "./parameters/client.js";
 import { declarationOf, type ParameterOptions } from "./parameters/declaration.js";
 import { overridesFor } from "./parameters/overrides.js";
-import { Parameter, NodeParameters } from "./parameters/parameters.js";
-import { publishParameterEvents, serveParameters } from "./parameters/services.js";
+import { NodeParameters, Parameter } from "./parameters/parameters.js";
 import { ParameterStore } from "./parameters/store.js";
 import type { ParameterType, ParameterValue, ParameterValues, Widened } from "./parameters/values.js";
 import { checkActionServer, checkCallbackOrder, checkPartOptions } from "./part-arguments.js";
@@ -62,7 +61,7 @@ export class Node {
     let node: Node | undefined;
     try {
       node = new Node(name, context, [...own, ...context.args.rules], settings);
-      await node.start(settings);
+      await startNode(node.store, node.standardParts, settings);
       return node;
     } catch (error) {
       await node?.close();
@@ -93,39 +92,13 @@ export class Node {
       timers: new Set(),
       types: new Set(),
     };
-    this.standardParts = new StandardParts(this.home, (name, kind) => this.resolveName(name, kind));
+    this.standardParts = new StandardParts(this.home);
     const overrides = overridesFor(this.fullName, context.overrides, settings.parameters ?? {});
     this.store = new ParameterStore(local.engine, overrides, settings.allowUndeclaredParameters === true);
     this.parameters = new NodeParameters(this.store);
-    const hasRosout = (settings.rosout ?? true) && context.args.logsToRosout;
-    this.logger = nodeLogger(
-      this.fullName,
-      context,
-      hasRosout ? this.standardParts.publisher(Log, "/rosout", "rosout") : undefined,
-    );
+    this.logger = nodeLogger(this.standardParts, settings);
     context.graph.records.add(this.home.record);
     context.nodes.add(this);
-  }
-
-  /** What every ROS node has: its parameter services, its two standard parameters, and what those turn on. */
-  private async start({
-    parameterServices = true,
-    declareParametersFromOverrides,
-    logLevel,
-  }: NodeSettings): Promise<void> {
-    const { store, standardParts, context } = this;
-    const { logLevels } = context.args;
-    if (logLevel !== undefined && !logLevels.has("") && !logLevels.has(this.logger.name))
-      this.logger.level = logLevel;
-    if (parameterServices) publishParameterEvents(store, standardParts);
-    const onChange = (isSimulated: boolean): void => standardParts.useSimulatedTime(isSimulated);
-    onChange(this.declareParameter("use_sim_time", false, { onChange }).value);
-    const isOffered = !/^(foxy|galactic|humble)$/.test(context.distro ?? "");
-    if (isOffered && this.declareParameter("start_type_description_service", true, { readOnly: true }).value)
-      (await import("./type-description-service.js")).serveTypeDescriptions(standardParts);
-    if (declareParametersFromOverrides) store.declareOverridden();
-    // Last, so that the program can declare its own before the first request is answered.
-    if (parameterServices) serveParameters(store, standardParts);
   }
 
   /** The ROS time: the system's, or under `use_sim_time` that of `/clock`. */
@@ -187,9 +160,7 @@ export class Node {
   /** For the parameters of another node, such as `/driver`. */
   createParameterClient(node: string): ParameterClient {
     this.checkOpen();
-    return new ParameterClient(this.home, expandName(node, this), (name, kind) =>
-      this.resolveName(name, kind),
-    );
+    return new ParameterClient(this.home, expandName(node, this));
   }
 
   /** Keeps what comes on `/tf` and `/tf_static` from now on, to look transforms up. */

@@ -14,15 +14,10 @@ import {
 } from "../dds/internal.js";
 import type { ActionServerOptions } from "./actions/action-server.js";
 import type { ServiceOptions } from "./publisher.js";
+import { QOS } from "./qos-profiles.js";
 import type { QosEvents } from "./wiring.js";
 
-const SHARED: Rules = {
-  qos: [
-    "a profile's name, a depth or an object",
-    (value): boolean => ["string", "number", "object"].includes(typeof value),
-  ],
-  events: OBJECT,
-};
+const SHARED: Rules = { qos: QOS, events: OBJECT };
 
 const RULES = {
   message: { ...SHARED, sharedMemory: SHARED_MEMORY },

@@ -1,5 +1,5 @@
 import type { Qos } from "../dds/index.js";
-import { checkValue, mergeQos, oneOf } from "../dds/internal.js";
+import { checkValue, mergeQos, oneOf, type Rules } from "../dds/internal.js";
 
 const RELIABLE = { reliability: "reliable" } as const;
 const LATCHED = { reliability: "reliable", durability: "transient-local" } as const;
@@ -19,6 +19,11 @@ export type QosProfile = keyof typeof PROFILES;
 
 /** A standard profile, a depth, or DDS policies that override a profile's. */
 export type RosQos = QosProfile | number | (Qos & { readonly profile?: QosProfile | undefined });
+
+export const QOS: Rules[string] = [
+  "a profile's name, a depth or an object",
+  (value): boolean => ["string", "number", "object"].includes(typeof value),
+];
 
 /** With `drains`, the depth gives way to keeping all unless it was asked for: each burst is handled whole before the next. */
 export function resolveProfile(qos: RosQos | undefined, drains = false): Qos {

@@ -12,14 +12,12 @@ import { Clock } from "./time/node-clock.js";
 export class StandardParts {
   readonly home: Home;
   readonly nodeName: string;
-  private readonly resolve: (name: string, kind: "topic" | "service") => string;
   private readonly services = new Map<string, NodePart>();
   private clockSubscription: NodePart | undefined = undefined;
 
-  constructor(home: Home, resolve: (name: string, kind: "topic" | "service") => string) {
+  constructor(home: Home) {
     this.home = home;
     this.nodeName = fullNameOf(home.record);
-    this.resolve = resolve;
   }
 
   /** A service under the node's own name. */
@@ -28,7 +26,7 @@ export class StandardParts {
     name: string,
     handler: ServiceHandler<Request, NoInfer<Response>>,
   ): void {
-    const fullName = this.resolve(`~/${name}`, "service");
+    const fullName = this.home.resolveName(`~/${name}`, "service");
     this.home.types.add(type);
     this.services.set(fullName, new Service(this.home, type, fullName, handler, {}));
   }
@@ -40,7 +38,7 @@ export class StandardParts {
 
   publisher<T>(type: TypeSupport<T>, topic: string, qos: QosProfile): Publisher<T> {
     this.home.types.add(type);
-    return new Publisher(this.home, type, this.resolve(topic, "topic"), { qos });
+    return new Publisher(this.home, type, this.home.resolveName(topic, "topic"), { qos });
   }
 
   useSimulatedTime(isSimulated: boolean): void {
@@ -50,7 +48,7 @@ export class StandardParts {
     void this.clockSubscription?.close();
     if (!isSimulated) return;
     const qos = { profile: "sensor-data", history: 1 } as const;
-    const topic = this.resolve("/clock", "topic");
+    const topic = this.home.resolveName("/clock", "topic");
     this.clockSubscription = new Subscription(
       this.home,
       Clock,

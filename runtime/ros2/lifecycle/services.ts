@@ -41,7 +41,7 @@ export class LifecycleServices {
 
   constructor(home: Home, managed: Managed) {
     // They are not among the node's own parts, since they close only after the transition under way.
-    const parts = (this.parts = new StandardParts({ ...home, parts: new Set() }, home.resolveName));
+    const parts = (this.parts = new StandardParts({ ...home, parts: new Set() }));
     try {
       this.events = parts.publisher(TransitionEvent, "~/transition_event", "default");
       parts.serve(ChangeState, "change_state", async ({ transition }) => ({

@@ -1,6 +1,6 @@
-import type { Context } from "../context.js";
-import type { Log } from "../generated/rcl_interfaces/msg/index.js";
-import type { Publisher } from "../publisher.js";
+import { Log } from "../generated/rcl_interfaces/msg/index.js";
+import type { NodeSettings } from "../node-options.js";
+import type { StandardParts } from "../standard-parts.js";
 import { nanosecondsIn, toTime } from "../time/time.js";
 import { printLog } from "./console-output.js";
 import { LOG_LEVELS } from "./levels.js";
@@ -10,10 +10,18 @@ import { Logger } from "./logger.js";
 const sendable = (text: string): string => text.replace(/\0|\p{Cs}/gu, "\ufffd");
 
 /** As in ROS, entries bear the system's time, in a simulation too. */
-export function nodeLogger(fullName: string, context: Context, rosout: Publisher<Log> | undefined): Logger {
-  const { clock } = context.participant.local.engine.turns;
-  return new Logger(fullName.slice(1).replaceAll("/", "."), {
-    levels: context.args.logLevels,
+export function nodeLogger(
+  parts: StandardParts,
+  { rosout: isShared = true, logLevel }: NodeSettings,
+): Logger {
+  const { args, participant } = parts.home.context;
+  const { clock } = participant.local.engine.turns;
+  const own = parts.nodeName.slice(1).replaceAll("/", ".");
+  const rosout = isShared && args.logsToRosout ? parts.publisher(Log, "/rosout", "rosout") : undefined;
+  if (logLevel !== undefined && !args.logLevels.has("") && !args.logLevels.has(own))
+    args.logLevels.set(own, logLevel);
+  return new Logger(own, {
+    levels: args.logLevels,
     lastPassed: new Map(),
     now: () => clock.now(),
     write(name, level, text, site): void {
@@ -24,7 +32,7 @@ export function nodeLogger(fullName: string, context: Context, rosout: Publisher
         msg: sendable(text),
         ...site,
       };
-      if (context.args.logsToConsole) printLog(log);
+      if (args.logsToConsole) printLog(log);
       rosout?.publish(log).catch(() => {});
     },
   });

@@ -26,14 +26,12 @@ export interface ListParametersOptions extends WaitOptions {
 /** Reads and sets the parameters of the node that it is named after. Integers are bigints. Each call waits for the node. */
 export class ParameterClient extends NodePart {
   private readonly ownHome: Home;
-  private readonly resolve: (name: string, kind: "topic" | "service") => string;
   private readonly clients = new Map<string, NodePart>();
 
   /** @internal */
-  constructor(home: Home, name: string, resolve: (name: string, kind: "topic" | "service") => string) {
+  constructor(home: Home, name: string) {
     super(home, name);
     this.ownHome = { ...home, parts: new Set() };
-    this.resolve = resolve;
   }
 
   async list({ prefixes = [], depth = 0, ...wait }: ListParametersOptions = {}): Promise<string[]> {
@@ -102,7 +100,7 @@ export class ParameterClient extends NodePart {
         changes.set(name, toProgram(fromWire(value)));
       return callback(changes);
     };
-    const topic = this.resolve("/parameter_events", "topic");
+    const topic = this.ownHome.resolveName("/parameter_events", "topic");
     const subscription = new Subscription(this.ownHome, ParameterEvent, topic, receive, {
       qos: "parameter-events",
     });
@@ -127,7 +125,7 @@ export class ParameterClient extends NodePart {
     this.checkOpen();
     const client =
       this.clients.get(service) ??
-      new Client(this.ownHome, type, this.resolve(`${this.name}/${service}`, "service"), {
+      new Client(this.ownHome, type, this.ownHome.resolveName(`${this.name}/${service}`, "service"), {
         qos: "parameters",
       });
     this.clients.set(service, client);

@@ -2,10 +2,10 @@ import { checkSettings } from "../../dds/internal.js";
 import { Lazy } from "../lazy.js";
 import { type Home, NodePart } from "../node-part.js";
 import type { PartialMessage } from "../partial-writer.js";
-import { resolveProfile, type RosQos } from "../qos-profiles.js";
+import { QOS, resolveProfile, type RosQos } from "../qos-profiles.js";
 import type { NodeClock } from "../time/node-clock.js";
 import { toTime } from "../time/time.js";
-import { QOS, snapshot } from "./arguments.js";
+import { snapshot } from "./snapshot.js";
 import type { TransformStamped } from "./geometry.js";
 import type { Sender } from "./senders.js";
 

@@ -4,10 +4,10 @@ import { checkSettings, checkValue, DURATION, FLAG, OBJECT } from "../../dds/int
 import { Lazy } from "../lazy.js";
 import { type Home, NodePart } from "../node-part.js";
 import type { PartialMessage } from "../partial-writer.js";
-import { resolveProfile, type RosQos } from "../qos-profiles.js";
+import { QOS, resolveProfile, type RosQos } from "../qos-profiles.js";
 import type { NodeClock } from "../time/node-clock.js";
 import { type TimeLike, toNanoseconds, toTime } from "../time/time.js";
-import { QOS, snapshot } from "./arguments.js";
+import { snapshot } from "./snapshot.js";
 import { type Failure, TransformError } from "./error.js";
 import type { FrameInfo } from "./frame-info.js";
 import {

@@ -1,8 +1,3 @@
-export const QOS = [
-  "a profile's name, a depth or an object",
-  (value: unknown): boolean => ["string", "number", "object"].includes(typeof value),
-] as const;
-
 /** Members of a transform lie no deeper, and what does is an error that the codec will name. */
 const DEEPEST = 4;
 

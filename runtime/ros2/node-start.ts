@@ -1,0 +1,30 @@
+import { loading } from "./lazy.js";
+import type { NodeSettings } from "./node-options.js";
+import { declarationOf, type ParameterOptions } from "./parameters/declaration.js";
+import { publishParameterEvents, serveParameters } from "./parameters/services.js";
+import type { ParameterStore } from "./parameters/store.js";
+import type { StandardParts } from "./standard-parts.js";
+
+/** Gives a node its parameter services, its two standard parameters, and what those turn on. */
+export async function startNode(
+  store: ParameterStore,
+  parts: StandardParts,
+  { parameterServices = true, declareParametersFromOverrides }: NodeSettings,
+): Promise<void> {
+  const { distro = "", participant } = parts.home.context;
+  const declare = (name: string, initial: boolean, options: ParameterOptions<boolean>): boolean =>
+    store.declare(name, initial, declarationOf(name, initial, options)).value === true;
+  if (parameterServices) publishParameterEvents(store, parts);
+  const onChange = (isSimulated: boolean): void => parts.useSimulatedTime(isSimulated);
+  onChange(declare("use_sim_time", false, { onChange }));
+  if (
+    !/^(foxy|galactic|humble)$/.test(distro) &&
+    declare("start_type_description_service", true, { readOnly: true })
+  )
+    (await loading(participant.local.engine, import("./type-description-service.js"))).serveTypeDescriptions(
+      parts,
+    );
+  if (declareParametersFromOverrides) store.declareOverridden();
+  // Last, so that the program can declare its own before the first request is answered.
+  if (parameterServices) serveParameters(store, parts);
+}
