@@ -123,7 +123,7 @@ export const Gait = {
 } as const;
 export type Gait = (typeof Gait)[keyof typeof Gait];
 
-export const USUAL = Gait.WALK;
+export const USUAL: 0 = Gait.WALK;
 
 /** A robot. */
 export interface Robot {
