@@ -48,7 +48,7 @@ export async function build(
 
   const [sources, surroundings] = [recordingHost(), recordingHost()];
   const { compileWith } = await import("../compile.js");
-  const needsNoEnding = settings.emit !== "js" && isCommonJsWithJest(outDir, surroundings);
+  const needsNoEnding = settings.emit !== "js" && (await isCommonJsWithJest(outDir, surroundings));
   const importExtension = settings.importExtension ?? (needsNoEnding ? "none" : "js");
   const isCacheable = succeeds(() => probePrettierConfig(outDir, surroundings));
   const {
@@ -73,7 +73,7 @@ export async function build(
   };
   if (!ok) return finish("");
 
-  const packageFile = settings.emit === "js" ? packageFileFor(outDir, surroundings) : undefined;
+  const packageFile = settings.emit === "js" ? await packageFileFor(outDir, surroundings) : undefined;
   const files = packageFile === undefined ? code : new Map([...code, [PACKAGE_FILE, packageFile]]);
   const differences = untilAborted(() => reconcile(outDir, files, check === true, reporter)) ?? [];
   const written = differences.filter(({ file }) => files.has(file)).length;

@@ -72,13 +72,21 @@ test("every construct exports and encodes what its TypeScript does", async () =>
   expect(await load("js")).toEqual(await load("ts"));
 });
 
+const JEST = { devDependencies: { "ts-jest": "29" } };
+
 test.each([
-  [{ devDependencies: { "ts-jest": "29" } }, "", '"./codec"'],
-  [{ devDependencies: { "ts-jest": "29" } }, "--import-extension js", '"./codec.js"'],
-  [{ devDependencies: { "ts-jest": "29" }, type: "module" }, "", '"./codec.js"'],
-  [{}, "", '"./codec.js"'],
-])("imports have no ending only where Jest needs that: %j %s", (manifest, flags, specifier) => {
-  const { idl2ts, read } = project({ "a.idl": POINT, "package.json": JSON.stringify(manifest) });
+  [JEST, "CommonJS", "", '"./codec"'],
+  [JEST, "node16", "", '"./codec"'],
+  [JEST, "node16", "--import-extension js", '"./codec.js"'],
+  [JEST, "esnext", "", '"./codec.js"'],
+  [{ ...JEST, type: "module" }, "node16", "", '"./codec.js"'],
+  [{}, "commonjs", "", '"./codec.js"'],
+])("imports have no ending only in CommonJS beside Jest: %j %s %s", (manifest, module, flags, specifier) => {
+  const { idl2ts, read } = project({
+    "a.idl": POINT,
+    "package.json": JSON.stringify(manifest),
+    "tsconfig.json": `// Why.\n${JSON.stringify({ compilerOptions: { module } })}`,
+  });
   idl2ts(`a.idl -o gen --no-format ${flags}`.trim());
   expect(read("gen/m/index.ts")).toContain(specifier);
 });
