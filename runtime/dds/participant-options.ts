@@ -1,4 +1,4 @@
-import { randomBytes } from "node:crypto";
+import crypto from "node:crypto";
 import type { Limits } from "../rtps/context.js";
 import { NO_BYTES } from "../rtps/qos.js";
 import { joinLinks, type Link, type Transport } from "../transport/transport.js";
@@ -111,7 +111,8 @@ export async function startEngine(options: ParticipantOptions): Promise<Engine> 
   if (misplaced !== undefined)
     throw new DdsError("BAD_PARAMETER", `with \`transports\`, give \`${misplaced}\` to udpTransport()`);
   // The first two bytes are the vendor's id.
-  const prefix = `0000${randomBytes(10).toString("hex")}`;
+  // Looked up at each call, since the build would make a named import a copy, which a test cannot replace.
+  const prefix = `0000${crypto.randomBytes(10).toString("hex")}`;
   const links: Link[] = [];
   let engine: Engine | undefined = undefined;
   try {

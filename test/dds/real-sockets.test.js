@@ -1,7 +1,8 @@
 // On loopback, with the real clock.
 
+import crypto from "node:crypto";
 import { DomainParticipant } from "idl2ts/dds";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { start } from "../support/command.js";
 import { succeeded, tryCompile, typeCheck } from "../support/compile.js";
 import { codeOf, numbers, range, RELIABLE, Shape, shape } from "../support/dds.js";
@@ -105,4 +106,11 @@ test("a wrong sample, key or policy is a compile error", async () => {
   expect(() =>
     typeCheck(new Map([...files, ["main.ts", program]]), { skipLibCheck: false, lib: ["es2022", "dom"] }),
   ).not.toThrow();
+});
+
+test("a test that replaces randomBytes fixes the GUID", async () => {
+  const spy = vi.spyOn(crypto, "randomBytes").mockImplementation((size) => Buffer.alloc(size, 7));
+  const participant = await DomainParticipant.create({ domainId: 97 }).finally(() => spy.mockRestore());
+  onTestFinished(() => participant.close());
+  expect(participant.guid).toBe(`0000${"07".repeat(10)}000001c1`);
 });
