@@ -1,6 +1,6 @@
 // Declarations as TypeScript callers see them.
 
-import { primitiveType } from "../emit/primitives.js";
+import { accessorOf, primitiveType } from "../emit/primitives.js";
 import type { BitsetField, Declaration, Interface, Method, Named, Type } from "../model/model.js";
 import { isNumeric, isPlaceholder, unaliased } from "../model/queries.js";
 
@@ -45,9 +45,7 @@ function listOf(element: Type, namer: Namer): string {
   const type = unaliased(element);
   if (type.kind !== "primitive" || !isNumeric(type.name) || type.name === "long double")
     return `${typeScriptOf(element, namer)}[]`;
-  const aliases: Readonly<Record<string, string>> = { octet: "uint8", float: "float32", double: "float64" };
-  const name = (aliases[type.name] ?? type.name).replace(/^./, (first) => first.toUpperCase());
-  return `${type.name.endsWith("int64") ? "Big" : ""}${name}Array`;
+  return `${accessorOf(type.name)}Array`;
 }
 
 export function partsOf(declaration: Declaration): Part[] {
