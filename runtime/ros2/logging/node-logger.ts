@@ -1,13 +1,11 @@
 import { Log } from "../generated/rcl_interfaces/msg/index.js";
 import type { NodeSettings } from "../node-options.js";
+import { sendable } from "../sendable.js";
 import type { StandardParts } from "../standard-parts.js";
 import { nanosecondsIn, toTime } from "../time/time.js";
 import { printLog } from "./console-output.js";
 import { LOG_LEVELS } from "./levels.js";
 import { Logger } from "./logger.js";
-
-/** A ROS string holds no NUL and no half of a surrogate pair, and logging must never fail. */
-const sendable = (text: string): string => text.replace(/\0|\p{Cs}/gu, "\ufffd");
 
 /** As in ROS, entries bear the system's time, in a simulation too. */
 export function nodeLogger(

@@ -9,7 +9,7 @@ import {
 } from "../generated/rcl_interfaces/srv/index.js";
 import type { ServiceType } from "../interface-types.js";
 import { type Home, NodePart } from "../node-part.js";
-import { Client } from "../services/client.js";
+import { Client, timeLeft } from "../services/client.js";
 import { Subscription } from "../subscription.js";
 import { fromDescriptor, type ParameterDescription } from "./constraints.js";
 import { refuse, typedFor } from "./declaration.js";
@@ -135,7 +135,7 @@ export class ParameterClient extends NodePart {
   /** One timeout covers all the calls that a method makes. */
   private countDown(options: WaitOptions): () => WaitOptions {
     const { timeout = Infinity, signal } = checkedWaitOptions(options);
-    const deadline = this.engine.turns.tick() + timeout;
-    return () => ({ timeout: Math.max(0, Math.round(deadline - this.engine.turns.tick())), signal });
+    const started = this.engine.turns.tick();
+    return () => ({ timeout: timeLeft(this.engine, started, timeout), signal });
   }
 }

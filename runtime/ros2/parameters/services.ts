@@ -11,6 +11,7 @@ import {
   SetParameters,
   SetParametersAtomically,
 } from "../generated/rcl_interfaces/srv/index.js";
+import { sendable } from "../sendable.js";
 import type { StandardParts } from "../standard-parts.js";
 import { toTime } from "../time/time.js";
 import { toDescriptor } from "./constraints.js";
@@ -43,7 +44,7 @@ export function serveParameters(store: ParameterStore, parts: StandardParts): vo
     store.allowsUndeclared || names.every((name) => entries.has(name)) ? names.map(answer) : [];
   const set = (parameters: readonly Parameter[]): SetParametersResult => {
     const refusal = store.set(new Map(parameters.map(({ name, value }) => [name, fromWire(value)])));
-    return { successful: refusal === undefined, reason: refusal?.replace(/\0|\p{Cs}/gu, "\ufffd") ?? "" };
+    return { successful: refusal === undefined, reason: sendable(refusal ?? "") };
   };
   parts.serve(GetParameters, "get_parameters", ({ names }) => ({
     values: each(names, (name) => toWire(entries.get(name)?.typed)),

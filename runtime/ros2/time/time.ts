@@ -12,7 +12,7 @@ export interface Time {
 export type TimeLike = Time | Date | bigint;
 
 const SECOND = 1_000_000_000n;
-export const MILLISECOND = 1_000_000n;
+const MILLISECOND = 1_000_000n;
 
 function isTimeLike(value: unknown): boolean {
   if (types.isDate(value)) return !Number.isNaN(value.getTime());
